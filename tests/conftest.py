@@ -1,0 +1,16 @@
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def real_market():
+    """The folder of real quotes. They are vendor data, so they lie beside the checkout and not in it."""
+    folder = Path(__file__).parents[2] / "shared" / "market"
+    if not folder.is_dir():
+        pytest.skip("real market data (../shared/market) is absent")
+    return folder

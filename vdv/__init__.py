@@ -1,0 +1,1 @@
+"""Joint SPX/VIX calibration and pricing with the VIX-Derived Volatility model."""

@@ -1,0 +1,43 @@
+"""Black's formula for out-of-the-money options, and its inverse.
+
+Everything here is undiscounted time value: a put below the forward, a call at or above it.
+The other option of the pair follows by parity, and loses no digits that way.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtr
+from vanilla_option_pricers.black_scholes import infer_bsm_implied_vol
+
+from vdv.arrays import Floats, kernel
+
+
+def time_value(forward: ArrayLike, strike: ArrayLike, years: ArrayLike, vol: ArrayLike) -> Floats:
+    """The out-of-the-money option's undiscounted price, for positive `years` and `vol`."""
+    deviation = np.multiply(vol, np.sqrt(years))
+    low, high = np.minimum(forward, strike), np.maximum(forward, strike)
+    distance = np.log(low / high) / deviation
+    return np.asarray(low * ndtr(distance + deviation / 2) - high * ndtr(distance - deviation / 2))
+
+
+def vega(forward: ArrayLike, strike: ArrayLike, years: ArrayLike, vol: ArrayLike) -> Floats:
+    """The undiscounted price's derivative in `vol` (per unit of vol, not per point)."""
+    deviation = np.multiply(vol, np.sqrt(years))
+    d1 = np.log(np.divide(forward, strike)) / deviation + deviation / 2
+    return np.asarray(np.multiply(forward, np.sqrt(years)) * np.exp(-(d1**2) / 2) / np.sqrt(2 * np.pi))
+
+
+def implied_vol(forward: ArrayLike, strike: ArrayLike, years: ArrayLike, value: ArrayLike) -> Floats:
+    """The vol at which `time_value` is `value`, by Jäckel's "Let's be rational"; NaN where there is none."""
+    columns = np.broadcast_arrays(forward, strike, years, value)
+    return _implied_vols(*(np.array(column, dtype=float).ravel() for column in columns)).reshape(columns[0].shape)
+
+
+@kernel
+def _implied_vols(forward: Floats, strike: Floats, years: Floats, value: Floats) -> Floats:
+    vols = np.empty(len(value))
+    for i in range(len(value)):
+        # A put's time value is that of the call with forward and strike exchanged.
+        low, high = min(forward[i], strike[i]), max(forward[i], strike[i])
+        vols[i] = infer_bsm_implied_vol(low, years[i], high, value[i], 1.0, "C", 1e-10, 0.0, 1e6, 100, True)
+    return vols

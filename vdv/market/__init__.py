@@ -1,0 +1,1 @@
+"""From a snapshot of quotes to a clean market."""

@@ -1,0 +1,54 @@
+"""A day's market once cleaned: what a calibration fits."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date, datetime
+
+from vdv.arrays import Floats
+from vdv.market.curves import LogLinearCurve
+
+
+@dataclass(frozen=True)
+class Slice:
+    """The two-sided out-of-the-money quotes that settle at one time, as Black vols by rising strike."""
+
+    root: str
+    expiry: date
+    years: float
+    forward: float
+    discount: float
+    strikes: Floats
+    bid_vols: Floats
+    ask_vols: Floats
+
+    @property
+    def mid_vols(self) -> Floats:
+        return (self.bid_vols + self.ask_vols) / 2
+
+
+@dataclass(frozen=True)
+class Future:
+    """The level of E[VIX] at one settlement, in index points."""
+
+    expiry: date
+    years: float
+    price: float
+
+
+@dataclass(frozen=True)
+class Market:
+    """Slices and futures are in order of settlement, and no two of a kind settle together.
+
+    Each VIX slice has a future at its own time and forward. `spx_forwards` passes through each SPX slice's
+    forward and is None when there is no such slice. Every row of the snapshot is in a slice or counted in `dropped`.
+    """
+
+    as_of: datetime
+    vix_spot: float | None
+    spx: tuple[Slice, ...]
+    vix: tuple[Slice, ...]
+    futures: tuple[Future, ...]
+    discounts: LogLinearCurve
+    spx_forwards: LogLinearCurve | None
+    dropped: Mapping[str, int]
+    warnings: tuple[str, ...]

@@ -1,0 +1,1 @@
+"""The dynamics of VIX, its lattice, and the coupling to SPX variance."""
