@@ -41,6 +41,9 @@ class Market:
 
     Each VIX slice has a future at its own time and forward. `spx_forwards` passes through each SPX slice's
     forward and is None when there is no such slice. Every row of the snapshot is in a slice or counted in `dropped`.
+
+    `implied_vix` is Cboe's formula on the SPX options, where they allow it. `vix_spot` is the given level or else
+    that one; where there is neither, `vix_spot_problem` says why.
     """
 
     as_of: datetime
@@ -52,3 +55,5 @@ class Market:
     spx_forwards: LogLinearCurve | None
     dropped: Mapping[str, int]
     warnings: tuple[str, ...]
+    implied_vix: float | None = None
+    vix_spot_problem: str | None = None

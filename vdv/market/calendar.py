@@ -1,0 +1,84 @@
+"""New York's trading days, and the dates on which the standard contracts expire."""
+
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from functools import cache
+from zoneinfo import ZoneInfo
+
+from vdv.errors import InstrumentError
+
+NEW_YORK = ZoneInfo("America/New_York")
+OPEN = time(9, 30)
+CLOSE = time(16, 0)
+FIRST_DAY = date(1990, 1, 1)
+LAST_DAY = date(datetime.now(NEW_YORK).year + 20, 12, 31)
+DAY = timedelta(days=1)
+FRIDAY = 4
+
+
+@dataclass(frozen=True)
+class _Exchange:
+    sessions: frozenset[date]
+    early_closes: dict[date, time]
+
+
+@cache
+def _exchange() -> _Exchange:
+    # Imported here because it loads pandas, which a command such as `vdv --help` should not wait for.
+    import exchange_calendars
+
+    # The stock exchange's calendar, since it sets the index's prints. The Cboe ones lack the early closes.
+    nyse = exchange_calendars.get_calendar("XNYS", start=FIRST_DAY.isoformat(), end=LAST_DAY.isoformat())
+    closes = nyse.closes[nyse.early_closes].dt.tz_convert(NEW_YORK)
+    return _Exchange(frozenset(nyse.sessions.date), {close.date(): close.time() for close in closes})
+
+
+def is_trading_day(day: date) -> bool:
+    if not FIRST_DAY <= day <= LAST_DAY:
+        raise InstrumentError(f"{day} is outside the calendar, which runs from {FIRST_DAY} to {LAST_DAY}")
+    return day in _exchange().sessions
+
+
+def preceding(day: date) -> date:
+    """`day` if it is a trading day, or else the last one before it."""
+    while not is_trading_day(day):
+        day -= DAY
+    return day
+
+
+def following(day: date) -> date:
+    """`day` if it is a trading day, or else the first one after it."""
+    while not is_trading_day(day):
+        day += DAY
+    return day
+
+
+def opening_time(day: date) -> datetime:
+    return datetime.combine(day, OPEN, NEW_YORK)
+
+
+def closing_time(day: date) -> datetime:
+    """16:00 in New York, or 13:00 on a half day."""
+    return datetime.combine(day, _exchange().early_closes.get(day, CLOSE), NEW_YORK)
+
+
+def third_friday(year: int, month: int) -> date:
+    earliest = date(year, month, 15)
+    return earliest + (FRIDAY - earliest.weekday()) % 7 * DAY
+
+
+def spx_monthly_expiry(year: int, month: int) -> date:
+    """The third Friday, or the trading day before it if that is a holiday."""
+    return preceding(third_friday(year, month))
+
+
+def spx_weekly_expiry(scheduled: date) -> date:
+    """Where a weekly's date is a holiday, a Monday moves forward and any other day back."""
+    return following(scheduled) if scheduled.weekday() == 0 else preceding(scheduled)
+
+
+def vix_monthly_expiry(year: int, month: int) -> date:
+    """The Wednesday 30 days before the next month's third Friday; a trading day earlier if either is a holiday."""
+    friday = third_friday(year + month // 12, month % 12 + 1)
+    wednesday = friday - 30 * DAY
+    return wednesday if is_trading_day(wednesday) and is_trading_day(friday) else preceding(wednesday - DAY)

@@ -1,0 +1,20 @@
+"""A snapshot's faults, gathered into one error that a person can read."""
+
+from collections.abc import Sequence
+
+from vdv.errors import Problem, SnapshotError
+
+MOST_LISTED = 20
+MOST_IN_MESSAGE = 3
+
+
+def malformed(problems: Sequence[Problem], *, total: int | None = None) -> SnapshotError:
+    """The error for these problems, which may be only the first of `total`."""
+    named = problems[:MOST_IN_MESSAGE]
+    message = "; ".join(f"{problem.location}: {problem.message}" for problem in named)
+    others = (total or len(problems)) - len(named)
+    return SnapshotError(message + (f"; and {others:,} more" if others else ""), problems[:MOST_LISTED])
+
+
+def refusal(location: str, message: str) -> SnapshotError:
+    return malformed([Problem(location, message)])

@@ -1,0 +1,66 @@
+"""Option quotes as columns, which is what every file format is read into."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vdv.arrays import Bools, Floats, Ints
+from vdv.market.contracts import ROOTS
+
+CALL, PUT, UNTYPED = 1, -1, 0
+
+
+@dataclass(frozen=True, eq=False)
+class Quotes:
+    """One element a row, NaN where the row gives no value.
+
+    `sign` is +1 for a call, −1 for a put and 0 for a row of vols that names neither.
+    """
+
+    root: NDArray[np.str_]
+    expiry: NDArray[np.datetime64]
+    strike: Floats
+    sign: Ints
+    bid: Floats
+    ask: Floats
+    bid_iv: Floats
+    ask_iv: Floats
+    forward: Floats
+
+    def __len__(self) -> int:
+        return len(self.strike)
+
+    def __getitem__(self, rows: Bools | Ints | slice) -> Self:
+        return type(self)(**{name: column[rows] for name, column in vars(self).items()})
+
+    @classmethod
+    def concatenate(cls, parts: Sequence[Self]) -> Self:
+        return cls(*(np.concatenate([getattr(part, column.name) for part in parts]) for column in fields(cls)))
+
+    @property
+    def has_prices(self) -> Bools:
+        return np.asarray(~(np.isnan(self.bid) & np.isnan(self.ask)))
+
+    @property
+    def has_vols(self) -> Bools:
+        return np.asarray(~(np.isnan(self.bid_iv) & np.isnan(self.ask_iv)))
+
+    @property
+    def is_vix(self) -> Bools:
+        return np.isin(self.root, [name for name, root in ROOTS.items() if root.underlying == "VIX"])
+
+    def sides(self) -> tuple[Floats, Floats]:
+        """Each row's bid and ask in its own unit, prices before vols, with 0 for a missing side."""
+        priced = self.has_prices
+        bids, asks = np.where(priced, self.bid, self.bid_iv), np.where(priced, self.ask, self.ask_iv)
+        return np.fmax(bids, 0), np.fmax(asks, 0)
+
+    def series(self) -> list[Ints]:
+        """The row numbers of each root and expiry."""
+        order = np.lexsort((self.root, self.expiry))
+        root, expiry = self.root[order], self.expiry[order]
+        starts = 1 + np.flatnonzero((root[1:] != root[:-1]) | (expiry[1:] != expiry[:-1]))
+        return np.split(order, starts) if len(self) else []

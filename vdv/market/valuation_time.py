@@ -1,0 +1,44 @@
+"""The valuation time, from the ways in which people write it."""
+
+from contextlib import suppress
+from datetime import date, datetime, timezone
+
+from vdv.errors import InstrumentError
+from vdv.market import calendar
+
+
+def valuation_time(written: datetime | date | str) -> tuple[datetime, tuple[str, ...]]:
+    """The moment on New York's clock, and a warning for whatever had to be assumed. Raises ValueError.
+
+    A date alone means that day's close, and a time without an offset means New York.
+    """
+    moment = _parse(written) if isinstance(written, str) else written
+    day = moment.date() if isinstance(moment, datetime) else moment
+    try:
+        is_trading_day = calendar.is_trading_day(day)
+    except InstrumentError as error:
+        raise ValueError(str(error)) from None
+
+    if not isinstance(moment, datetime):
+        if not is_trading_day:
+            raise ValueError(f"{day} is not a trading day, so it has no close; give the time of the quotes")
+        moment = _on_new_york_clock(calendar.closing_time(day))
+        return moment, (f"as_of gives no time, so it is taken as that day's close, {moment.isoformat()}",)
+    if moment.utcoffset() is None:
+        moment = _on_new_york_clock(moment.replace(tzinfo=calendar.NEW_YORK))
+        return moment, (f"as_of gives no UTC offset, so it is taken as New York time, {moment.isoformat()}",)
+    return _on_new_york_clock(moment), ()
+
+
+def _parse(text: str) -> datetime | date:
+    for kind in (date, datetime):
+        with suppress(ValueError):
+            return kind.fromisoformat(text.strip().upper())
+    raise ValueError(f"{text[:40]!r} is not an ISO 8601 time such as 2024-03-01T16:00:00-05:00")
+
+
+def _on_new_york_clock(moment: datetime) -> datetime:
+    """With a fixed offset, under which Python's arithmetic on the result counts true elapsed time."""
+    offset = moment.astimezone(calendar.NEW_YORK).utcoffset()
+    assert offset is not None
+    return moment.astimezone(timezone(offset))
