@@ -1,0 +1,18 @@
+"""A synthetic day of SPX and VIX quotes, to try vdv on. None of it is market data.
+
+`scripts/make_sample.py` prices it from an affine jump model, which is not a model that vdv calibrates.
+"""
+
+import gzip
+from importlib.resources import files
+
+from vdv.market.snapshot import Snapshot, read_snapshot
+
+
+def sample_bytes() -> bytes:
+    """The sample as JSON, ready to post or to save."""
+    return gzip.decompress(files(__name__).joinpath("synthetic-day.json.gz").read_bytes())
+
+
+def sample_snapshot() -> Snapshot:
+    return read_snapshot(sample_bytes())
