@@ -1,0 +1,85 @@
+"""Connections and transactions."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
+
+from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
+from sqlalchemy.exc import ArgumentError
+from sqlalchemy.orm import Session, sessionmaker
+
+from app.settings import Settings
+
+SQLITE_BUSY_SECONDS = 30
+
+
+class StorageError(Exception):
+    """The database cannot be used as configured."""
+
+
+class Database:
+    """Hands out short transactions. On SQLite a reader holds up every commit, so do no slow work inside one."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.engine = _engine(_url(settings))
+        self._readers = sessionmaker(self.engine, expire_on_commit=False)
+        self._writers = sessionmaker(self.engine.execution_options(vdv_writes=True), expire_on_commit=False)
+
+    @contextmanager
+    def read(self) -> Iterator[Session]:
+        with self._readers() as session:
+            yield session
+
+    def write(self) -> AbstractContextManager[Session]:
+        """A transaction that commits when its block ends."""
+        return self._writers.begin()
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+    def __str__(self) -> str:
+        """Where the data is, without any password."""
+        url = self.engine.url
+        return str(url.database) if url.get_backend_name() == "sqlite" else str(url.set(query={}))
+
+
+def _url(settings: Settings) -> URL:
+    if settings.database_url is None:
+        try:
+            settings.home.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise StorageError(f"VDV_HOME: cannot create the folder {settings.home}: {error.strerror}") from error
+        return URL.create("sqlite", database=str(settings.home / "vdv.sqlite"))
+    try:
+        url = make_url(settings.database_url)
+    except (ArgumentError, ValueError) as error:
+        raise StorageError("VDV_DATABASE_URL is not a URL such as postgresql://user@host/name") from error
+    if url.drivername in ("postgres", "postgresql", "postgresql+psycopg"):
+        return url.set(drivername="postgresql+psycopg")
+    if url.drivername == "sqlite" and url.database not in (None, "", ":memory:"):
+        return url
+    raise StorageError("VDV_DATABASE_URL must be postgresql://user@host/name or sqlite:///path/to/file")
+
+
+def _engine(url: URL) -> Engine:
+    if url.get_backend_name() != "sqlite":
+        try:
+            return create_engine(url, pool_pre_ping=True, hide_parameters=True)
+        except ImportError as error:
+            raise StorageError("Postgres needs its driver: install vdv with the `postgres` extra") from error
+
+    # The default rollback journal stays: before SQLite 3.51.3, WAL can corrupt under several writing processes.
+    engine = create_engine(url, connect_args={"timeout": SQLITE_BUSY_SECONDS}, hide_parameters=True)
+
+    @event.listens_for(engine, "connect")
+    def configure(connection: sqlite3.Connection, _: object) -> None:
+        connection.isolation_level = None  # `begin` below opens transactions, not the driver.
+        connection.execute("PRAGMA foreign_keys = ON")
+
+    @event.listens_for(engine, "begin")
+    def begin(connection: Connection) -> None:
+        # A reader that turns writer fails at once if another is writing; one that starts as a writer waits.
+        writes = connection.get_execution_options().get("vdv_writes")
+        connection.exec_driver_sql("BEGIN IMMEDIATE" if writes else "BEGIN")
+
+    return engine

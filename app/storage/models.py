@@ -1,0 +1,149 @@
+"""The tables. A change here needs a migration; a test holds the two together."""
+
+from datetime import UTC, datetime
+from enum import StrEnum
+from typing import Any, ClassVar
+from uuid import UUID, uuid4
+
+from sqlalchemy import JSON, DateTime, Dialect, Double, Enum, ForeignKey, Index, MetaData, Text, TypeDecorator
+from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
+
+
+def utc_now() -> datetime:
+    return datetime.now(UTC)
+
+
+class UtcDateTime(TypeDecorator[datetime]):
+    """An instant. SQLite drops offsets without applying them, so it is converted on the way in and out."""
+
+    impl = DateTime(timezone=True)
+    cache_ok = True
+
+    def process_bind_param(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        if value is None:
+            return None
+        if value.tzinfo is None:
+            raise ValueError(f"{value} has no time zone, so it names no instant")
+        return value.astimezone(UTC)
+
+    def process_result_value(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        if value is None:
+            return None
+        return value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC)
+
+
+class JobStatus(StrEnum):
+    queued = "queued"
+    running = "running"
+    succeeded = "succeeded"
+    failed = "failed"
+    cancelled = "cancelled"
+
+
+class Base(DeclarativeBase):
+    # Named constraints can be altered by a later migration, on SQLite too.
+    metadata = MetaData(
+        naming_convention={
+            "pk": "pk_%(table_name)s",
+            "fk": "fk_%(table_name)s_%(column_0_name)s",
+            "uq": "uq_%(table_name)s_%(column_0_name)s",
+            "ix": "ix_%(table_name)s_%(column_0_name)s",
+        }
+    )
+    type_annotation_map: ClassVar = {
+        datetime: UtcDateTime,
+        dict[str, Any]: JSON,
+        float: Double,
+        str: Text,
+        JobStatus: Enum(JobStatus, native_enum=False, length=16),
+    }
+
+
+class Record(Base):
+    """A row that clients name by its id."""
+
+    __abstract__ = True
+
+    id: Mapped[UUID] = mapped_column(primary_key=True, default=uuid4, sort_order=-1)
+    created_at: Mapped[datetime] = mapped_column(default=utc_now, sort_order=-1)
+
+
+class Snapshot(Record):
+    """One upload. `as_of_override` is the request's `as_of`, needed to read the files the same way again."""
+
+    __tablename__ = "snapshots"
+    __table_args__ = (Index(None, "as_of", "created_at", "id"),)
+
+    as_of: Mapped[datetime]
+    as_of_override: Mapped[str | None]
+    options: Mapped[int]
+    digest: Mapped[str] = mapped_column(index=True)
+
+    files: Mapped[list["SnapshotFile"]] = relationship(order_by="SnapshotFile.position", lazy="raise")
+
+
+class SnapshotFile(Base):
+    """A file's bytes as they arrived."""
+
+    __tablename__ = "snapshot_files"
+
+    snapshot_id: Mapped[UUID] = mapped_column(ForeignKey("snapshots.id"), primary_key=True)
+    position: Mapped[int] = mapped_column(primary_key=True)
+    name: Mapped[str | None]
+    size: Mapped[int]
+    sha256: Mapped[str]
+    content: Mapped[bytes] = mapped_column(deferred=True, deferred_raiseload=True)
+
+
+class Job(Record):
+    """A request to calibrate a snapshot, and the only record of how far it has got.
+
+    While it runs, `claim` is a token known to one attempt alone, and good until `lease_expires_at`.
+    """
+
+    __tablename__ = "jobs"
+    __table_args__ = (Index(None, "status", "created_at", "id"), Index(None, "created_at", "id"))
+
+    snapshot_id: Mapped[UUID] = mapped_column(ForeignKey("snapshots.id"), index=True)
+    model: Mapped[str]
+    settings: Mapped[dict[str, Any]]
+    status: Mapped[JobStatus] = mapped_column(default=JobStatus.queued)
+    stage: Mapped[str | None]
+    progress: Mapped[float] = mapped_column(default=0.0)
+    error: Mapped[str | None]
+    attempts: Mapped[int] = mapped_column(default=0)
+    worker: Mapped[str | None]
+    claim: Mapped[UUID | None]
+    lease_expires_at: Mapped[datetime | None]
+    started_at: Mapped[datetime | None]
+    finished_at: Mapped[datetime | None]
+
+    calibration: Mapped["Calibration | None"] = relationship(lazy="joined", viewonly=True)
+
+    @property
+    def calibration_id(self) -> UUID | None:
+        return self.calibration.id if self.calibration else None
+
+
+class Calibration(Record):
+    """A job's result. It never changes. `summary` is the part of `report` that lists show."""
+
+    __tablename__ = "calibrations"
+    __table_args__ = (Index(None, "as_of", "created_at", "id"),)
+
+    job_id: Mapped[UUID] = mapped_column(ForeignKey("jobs.id"), unique=True)
+    snapshot_id: Mapped[UUID] = mapped_column(ForeignKey("snapshots.id"), index=True)
+    model: Mapped[str]
+    as_of: Mapped[datetime]
+    summary: Mapped[dict[str, Any]]
+    report: Mapped[dict[str, Any]] = mapped_column(deferred=True, deferred_raiseload=True)
+
+
+class CalibrationArchive(Base):
+    """The bytes of `vdv.Calibration.to_bytes`, in a table of their own so that no list or search reads past them."""
+
+    __tablename__ = "calibration_archives"
+
+    calibration_id: Mapped[UUID] = mapped_column(ForeignKey("calibrations.id"), primary_key=True)
+    format_version: Mapped[int]
+    content: Mapped[bytes]

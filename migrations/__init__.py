@@ -1,0 +1,1 @@
+"""Alembic migrations, for SQLite and Postgres alike. `app.storage.migrate` runs them."""

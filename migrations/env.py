@@ -1,0 +1,9 @@
+"""Alembic's entry point. It runs on the connection, and in the transaction, that `app.storage.migrate` opened."""
+
+from alembic import context
+
+from app.storage.models import Base
+
+context.configure(connection=context.config.attributes["connection"], target_metadata=Base.metadata)
+with context.begin_transaction():
+    context.run_migrations()

@@ -1,0 +1,1 @@
+"""Claiming and running calibration jobs."""
