@@ -48,12 +48,12 @@ class Jump:
 class AffineModel:
     """Heston's dv = κ(θ − v)dt + ξ√v dW, plus the jumps."""
 
-    variance: float = 0.011
-    speed: float = 4.5
-    level: float = 0.009
+    variance: float = 0.014
+    speed: float = 4.0
+    level: float = 0.008
     vol_of_variance: float = 0.32
     correlation: float = -0.75
-    jumps: tuple[Jump, ...] = (Jump(3.0, 0.025, 0.004, 0.7), Jump(0.17, 0.25, 0.02, 0.55))
+    jumps: tuple[Jump, ...] = (Jump(3.0, 0.028, 0.004, 0.65), Jump(0.12, 0.4, 0.02, 0.4))
 
     def vix(self, variance: Any) -> Any:
         """100 √(−2/Θ · E[log S_{t+Θ}/F]), given v_t."""
@@ -67,7 +67,7 @@ class AffineModel:
 
     def spx_calls(self, forward: float, strikes: Floats, years: float) -> Floats:
         """Undiscounted, by Lewis's formula."""
-        step = 0.2
+        step = 0.15
         frequencies = np.arange(step / 2, 120 / np.sqrt(years) + 200, step)
         z = 0.5 + 1j * frequencies
         drag = self.speed - self.correlation * self.vol_of_variance * z
@@ -83,7 +83,7 @@ class AffineModel:
 
     def vix_law(self, years: float) -> tuple[Floats, Floats]:
         """Levels of VIX and their probabilities, by Fourier inversion of the law of v."""
-        points, top = 2**16, 6.0
+        points, top = 2**15, 8.0
         w = -2j * np.pi / top * np.arange(points // 2 + 1)
 
         def loading(time: float) -> Complexes:
@@ -97,7 +97,7 @@ class AffineModel:
 
     def _transform(self, z: Any, loading: Callable[[float], Complexes], years: float) -> Complexes:
         """exp(A + B v₀), where B is `loading` and A is the integral of its Riccati companion."""
-        nodes, weights = np.polynomial.legendre.leggauss(48)
+        nodes, weights = np.polynomial.legendre.leggauss(32)
         exponent = self.variance * loading(years)
         for node, weight in zip((nodes + 1) / 2, weights / 2, strict=True):
             b = loading(years * node**3)  # B moves fastest at first, so the nodes crowd there.
@@ -112,12 +112,13 @@ def spx_strikes(years: float) -> Floats:
     """Close together near the money and further apart in the wings, as the exchange lists them."""
     deviation = 0.16 * np.sqrt(years)
     finest = 5 if years < 0.03 else 10 if years < 0.15 else 25 if years < 0.6 else 50
-    bands = [(finest, -2, 1.5), (max(25, 2 * finest if finest > 10 else 0), -5, 2.5), (100, -10, 3.5), (200, -18, 4.5)]
+    bands = [(finest, -2, 1.5), (25 if finest < 25 else 50, -5, 2.5), (100, -10, 3.5), (200, -18, 4.5)]
     listed = [
         np.arange(np.ceil(max(SPOT * np.exp(low * deviation), 1000) / gap) * gap, SPOT * np.exp(high * deviation), gap)
         for gap, low, high in bands
     ]
-    return np.unique(np.concatenate(listed))
+    strikes = np.unique(np.concatenate(listed))
+    return strikes[strikes <= 1.7 * SPOT]
 
 
 def quote(root: str, price: float, generator: np.random.Generator) -> dict[str, float]:
