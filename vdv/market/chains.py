@@ -3,12 +3,14 @@
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from datetime import date, datetime
+from functools import cached_property
 
 import numpy as np
 
 from vdv.arrays import Ints
 from vdv.errors import InstrumentError
 from vdv.market.contracts import Underlying, settlement_time, underlying, years_between
+from vdv.market.parity import Pairs
 from vdv.market.quotes import Quotes
 from vdv.market.snapshot import Snapshot
 
@@ -45,6 +47,10 @@ class Chain:
     @property
     def name(self) -> str:
         return f"{self.root} {self.expiry}"
+
+    @cached_property
+    def pairs(self) -> Pairs:
+        return Pairs.of(self.quotes)
 
 
 def split_into_chains(snapshot: Snapshot, ledger: Ledger) -> dict[Underlying, list[Chain]]:

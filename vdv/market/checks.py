@@ -10,7 +10,7 @@ import numpy as np
 
 from vdv.errors import InstrumentError, Problem
 from vdv.market.contracts import settlement_time, underlying
-from vdv.market.quotes import UNTYPED, Quotes
+from vdv.market.quotes import LEAST_VOL, UNTYPED, Quotes
 
 LOWEST_RATE, HIGHEST_RATE = -0.05, 0.25
 LOWEST_VIX, HIGHEST_VIX = 2.0, 500.0
@@ -52,7 +52,7 @@ def check_options(options: Quotes) -> Iterator[Problem]:
     for rows in options.series():
         series = options[rows]
         name = f"{series.root[0]} {series.expiry[0]}"
-        bids = np.where((series.bid_iv > 0) & ~series.has_prices, series.bid_iv, np.inf)
+        bids = np.where((series.bid_iv >= LEAST_VOL) & ~series.has_prices, series.bid_iv, np.inf)
         if PERCENT_VOLS[underlying(series.root[0])] < (lowest := bids.min()) < np.inf:
             yield Problem(
                 f"options[{rows[bids.argmin()]}].bid_iv",

@@ -7,11 +7,13 @@ import numpy as np
 from vdv import black
 from vdv.arrays import Bools
 from vdv.errors import CalibrationError
+from vdv.market.arbitrage import find_arbitrage
 from vdv.market.chains import Chain, Ledger, split_into_chains
 from vdv.market.curves import LogLinearCurve
 from vdv.market.discounts import discount_curve
 from vdv.market.forwards import spx_forward_curve, spx_forwards, vix_forwards
 from vdv.market.market import Market, Slice
+from vdv.market.quotes import LEAST_VOL
 from vdv.market.snapshot import Snapshot
 from vdv.market.vix_index import VixIndex, vix_index
 
@@ -35,6 +37,10 @@ def clean(snapshot: Snapshot) -> Market:
     spx = _slices(chains["SPX"], spx_levels, discounts, ledger)
     vix = _slices(chains["VIX"], vix_levels, discounts, ledger)
     forward_curve = spx_forward_curve(spx, ledger, spot=snapshot.spx_spot)
+    ledger.warn(
+        "some quotes allow arbitrage even at their bids and offers, so no model can meet them all",
+        [str(flag) for flag in find_arbitrage(spx, vix, tradable_only=True)],
+    )
 
     implied_vix, problem = None, None
     try:
@@ -99,7 +105,7 @@ def _slice(chain: Chain, forward: float, discount: float, ledger: Ledger) -> Sli
         vols[:, inverted] = black.implied_vol(
             forward, quotes.strike[inverted], chain.years, vols[:, inverted] / discount
         )
-        drop("no implied vol", ~np.all(vols > 0, axis=0))
+        drop("no implied vol", ~np.all(vols >= LEAST_VOL, axis=0))
 
     # A call's vol is also the put's, so an in-the-money vol stays unless the other is quoted too.
     rows = np.flatnonzero(kept)

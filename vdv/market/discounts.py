@@ -12,7 +12,6 @@ from vdv.arrays import Floats
 from vdv.market.chains import Chain, Ledger
 from vdv.market.checks import HIGHEST_RATE, LOWEST_RATE
 from vdv.market.curves import LogLinearCurve
-from vdv.market.parity import Pairs
 
 DECAY_YEARS = 1.0
 # How far a curve's slope and hump are expected to be from flat, where the quotes do not say.
@@ -52,7 +51,7 @@ def _box_rates(chains: Sequence[Chain]) -> Floats:
     """Rows of time, zero rate and the rate's standard error, for the expiries that imply a credible rate."""
     found = []
     for chain in chains:
-        discount = Pairs.of(chain.quotes).discount()
+        discount = chain.pairs.discount()
         if discount is not None and discount.value > 0:
             rate = -np.log(discount.value) / chain.years
             error = np.hypot(discount.error / discount.value, LEAST_DISCOUNT_ERROR) / chain.years

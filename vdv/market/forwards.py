@@ -8,10 +8,8 @@ from vdv.market.chains import Chain, Ledger
 from vdv.market.contracts import settlement_time, years_between
 from vdv.market.curves import LogLinearCurve
 from vdv.market.market import Future, Slice
-from vdv.market.parity import Pairs
 from vdv.market.snapshot import Snapshot
 
-FIRM_PAIRS = 5
 # Relative gaps worth a warning: among an expiry's given forwards, and between SPX spot and the forward curve.
 SCATTER = 1e-4
 STALE_SPOT = 0.01
@@ -27,7 +25,7 @@ def spx_forwards(chains: Sequence[Chain], discounts: LogLinearCurve, ledger: Led
     _warn_of_thin(thin, ledger)
     times, logs = [chain.years for chain in forwards], np.log(list(forwards.values()))
     between = [chain for chain in chains if chain not in forwards and times and times[0] < chain.years < times[-1]]
-    ledger.warn("no put-call pair, so the forward is interpolated", [chain.name for chain in between])
+    ledger.warn("parity gives no forward, so it is interpolated", [chain.name for chain in between])
     return forwards | {chain: float(np.exp(np.interp(chain.years, times, logs))) for chain in between}
 
 
@@ -58,7 +56,9 @@ def vix_forwards(
         known[0.0] = snapshot.vix_spot
     times = sorted(known)
     between = [chain for chain in chains if chain not in forwards and times and times[0] < chain.years < times[-1]]
-    ledger.warn("no put-call pair and no future, so the forward is interpolated", [chain.name for chain in between])
+    ledger.warn(
+        "neither parity nor a future gives the forward, so it is interpolated", [chain.name for chain in between]
+    )
     forwards |= {chain: float(np.interp(chain.years, times, [known[time] for time in times])) for chain in between}
 
     curve = listed | {chain.years: Future(chain.expiry, chain.years, forward) for chain, forward in forwards.items()}
@@ -89,17 +89,22 @@ def _own_forwards(
     chains: Sequence[Chain], discounts: LogLinearCurve, ledger: Ledger
 ) -> tuple[dict[Chain, float], list[Chain]]:
     """The forwards that rows give or parity implies, and the chains for which parity is thin."""
-    forwards, thin, scattered = {}, [], []
+    forwards, thin, scattered, contradictory = {}, [], [], []
     for chain in chains:
         given = chain.quotes.forward[~np.isnan(chain.quotes.forward)]
         if len(given):
             forwards[chain] = float(np.median(given))
             if np.ptp(given) > SCATTER * forwards[chain]:
                 scattered.append(f"{chain.name} ({given.min():g} to {given.max():g})")
-        elif parity := Pairs.of(chain.quotes).forward(float(discounts(chain.years))):
+        elif parity := chain.pairs.forward(float(discounts(chain.years))):
             forwards[chain] = parity.value
-            if parity.supporting < FIRM_PAIRS or 2 * parity.supporting <= parity.tried:
+            if not parity.is_firm:
                 thin.append(chain)
+        elif len(chain.pairs):
+            contradictory.append(chain.name)
+    ledger.warn(
+        "calls and puts contradict parity (check for stale prices, swapped types or scaled strikes)", contradictory
+    )
     ledger.warn("rows of one expiry give different forwards, so their median is used", scattered)
     return forwards, thin
 

@@ -11,6 +11,8 @@ from vdv.arrays import Bools, Floats, Ints
 from vdv.market.contracts import ROOTS
 
 CALL, PUT, UNTYPED = 1, -1, 0
+# Vendors write a tiny vol, such as 1e-5, where a side has none.
+LEAST_VOL = 0.001
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,8 +57,11 @@ class Quotes:
     def sides(self) -> tuple[Floats, Floats]:
         """Each row's bid and ask in its own unit, prices before vols, with 0 for a missing side."""
         priced = self.has_prices
-        bids, asks = np.where(priced, self.bid, self.bid_iv), np.where(priced, self.ask, self.ask_iv)
-        return np.fmax(bids, 0), np.fmax(asks, 0)
+
+        def side(prices: Floats, vols: Floats) -> Floats:
+            return np.where(priced, np.fmax(prices, 0), np.where(vols >= LEAST_VOL, vols, 0))
+
+        return side(self.bid, self.bid_iv), side(self.ask, self.ask_iv)
 
     def series(self) -> list[Ints]:
         """The row numbers of each root and expiry."""

@@ -14,7 +14,7 @@ from vdv.market.chains import Chain
 from vdv.market.contracts import ROOTS
 from vdv.market.curves import LogLinearCurve
 from vdv.market.parity import Pairs
-from vdv.market.quotes import CALL, PUT, UNTYPED, Quotes
+from vdv.market.quotes import CALL, PUT, UNTYPED
 
 TERM = 30 / 365
 # Cboe's own expiries are a week apart, so each lies within this of 30 days.
@@ -72,7 +72,7 @@ def strip(chain: Chain, *, forward: float, discount: float) -> Strip | None:
 
     Q is the mid of the out-of-the-money option, and K₀ the highest strike not above the forward.
     """
-    forward = _cboe_forward(chain.quotes, discount, robust=forward)
+    forward = _cboe_forward(chain.pairs, discount, robust=forward)
     put_strikes, puts, put_is_bid = _mids(chain, PUT, forward, discount)
     call_strikes, calls, call_is_bid = _mids(chain, CALL, forward, discount)
     candidates = np.flatnonzero((put_strikes <= forward) & put_is_bid)
@@ -108,9 +108,8 @@ def _is_cboe_expiry(chain: Chain, others: Mapping[Chain, float]) -> bool:
     return chain.root == "SPX" or (is_weekly and not has_monthly and chain.expiry == calendar.preceding(friday))
 
 
-def _cboe_forward(quotes: Quotes, discount: float, *, robust: float) -> float:
+def _cboe_forward(pairs: Pairs, discount: float, *, robust: float) -> float:
     """Parity at the strike where call and put are closest."""
-    pairs = Pairs.of(quotes)
     if not len(pairs):
         return robust
     closest = np.abs(pairs.synthetics).argmin()
@@ -124,7 +123,8 @@ def _mids(chain: Chain, sign: int, forward: float, discount: float) -> tuple[Flo
     bids, asks = quotes.sides()
     uncrossed = asks >= bids
     strikes, first = np.unique(quotes.strike[uncrossed], return_index=True)
-    bids, asks, priced = (column[uncrossed][first] for column in (bids, asks, quotes.has_prices))
+    rows = np.flatnonzero(uncrossed)[first]
+    bids, asks, priced = bids[rows], asks[rows], quotes.has_prices[rows]
     mids = (bids + asks) / 2
     vols = ~priced & (bids > 0)
     time_values = black.time_value(forward, strikes[vols], chain.years, [bids[vols], asks[vols]]).mean(axis=0)
