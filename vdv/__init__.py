@@ -1,1 +1,46 @@
-"""Joint SPX/VIX calibration and pricing with the VIX-Derived Volatility model."""
+"""Joint SPX/VIX calibration and pricing with the VIX-Derived Volatility model.
+
+The names below are the public interface, and keep working in later releases. The subpackages are internal.
+"""
+
+from vdv.calibration.archive import FORMAT_VERSION
+from vdv.calibration.chain import calibrate
+from vdv.calibration.report import Report
+from vdv.calibration.result import Calibration
+from vdv.calibration.settings import DEFAULT_MODEL, MODELS, Settings
+from vdv.errors import CalibrationError, FormatError, InstrumentError, SettingsError, SnapshotError, VdvError
+from vdv.market.cleaning import clean
+from vdv.market.contracts import Instrument
+from vdv.market.market import Market
+from vdv.market.snapshot import Snapshot, merge_snapshots, read_snapshot
+from vdv.pricing.results import Price, Unpriced
+from vdv.sample import sample_snapshot
+from vdv.version import __version__
+from vdv.warming import warm_up
+
+__all__ = [
+    "DEFAULT_MODEL",
+    "FORMAT_VERSION",
+    "MODELS",
+    "Calibration",
+    "CalibrationError",
+    "FormatError",
+    "Instrument",
+    "InstrumentError",
+    "Market",
+    "Price",
+    "Report",
+    "Settings",
+    "SettingsError",
+    "Snapshot",
+    "SnapshotError",
+    "Unpriced",
+    "VdvError",
+    "__version__",
+    "calibrate",
+    "clean",
+    "merge_snapshots",
+    "read_snapshot",
+    "sample_snapshot",
+    "warm_up",
+]

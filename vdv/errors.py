@@ -34,3 +34,11 @@ class InstrumentError(VdvError):
 
 class FormatError(VdvError):
     """A stored calibration is damaged, or was written by a later release."""
+
+
+class SettingsError(VdvError):
+    """A calibration setting is unknown or out of range. `field` names it."""
+
+    def __init__(self, field: str, message: str) -> None:
+        super().__init__(message)
+        self.field = field

@@ -1,0 +1,94 @@
+"""The stored form of a calibration: a NumPy .npz of plain arrays, one of which is a JSON header. No pickles.
+
+Every later release must open every earlier format. To change the layout, raise FORMAT_VERSION and keep a reader
+for the old one. docs/library.md describes the members.
+"""
+
+import io
+import json
+import zipfile
+import zlib
+from dataclasses import asdict, dataclass
+
+import numpy as np
+
+from vdv.arrays import Floats
+from vdv.calibration.report import Report
+from vdv.errors import FormatError
+from vdv.market.curves import LogLinearCurve
+from vdv.model.diffusion import Diffusion
+from vdv.model.grids import Grids
+from vdv.model.lattice import Lattice
+from vdv.model.model import Model
+from vdv.pricing.pricer import Basis, Pricer
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Contents:
+    """All that a calibration holds. `speeds` and `mean_levels` are k and θ by cell."""
+
+    report: Report
+    pricer: Pricer
+    speeds: Floats
+    mean_levels: Floats
+
+
+def pack(contents: Contents) -> bytes:
+    model, basis = contents.pricer.model, contents.pricer.basis
+    header = {
+        "format_version": FORMAT_VERSION,
+        "report": contents.report.model_dump(mode="json"),
+        "grids": asdict(contents.pricer.grids),
+        "spot_index": model.vix.lattice.start,
+    }
+    buffer = io.BytesIO()
+    np.savez_compressed(
+        buffer,
+        header=np.frombuffer(json.dumps(header).encode(), dtype=np.uint8),
+        times=model.vix.edges,
+        levels=model.vix.lattice.levels,
+        k=contents.speeds,
+        theta=contents.mean_levels,
+        drift=model.vix.drift,
+        local_vol=model.vix.local_vol,
+        psi=model.psi,
+        rho=model.rho,
+        discounts=np.stack([basis.discounts.years, basis.discounts.values]),
+        spx_forwards=np.stack([basis.spx_forwards.years, basis.spx_forwards.values]),
+    )
+    return buffer.getvalue()
+
+
+def unpack(content: bytes) -> Contents:
+    try:
+        with np.lib.npyio.NpzFile(io.BytesIO(content), allow_pickle=False) as members:
+            header = json.loads(members["header"].tobytes())
+            if header["format_version"] > FORMAT_VERSION:
+                raise FormatError(
+                    f"This calibration has format version {header['format_version']}, and this release reads up to "
+                    f"{FORMAT_VERSION}. Upgrade vdv to open it."
+                )
+            arrays = {name: np.ascontiguousarray(members[name], dtype=float) for name in members if name != "header"}
+        report = Report.model_validate(header["report"])
+        lattice = Lattice(arrays["levels"], int(header["spot_index"]))
+        vix = Diffusion(arrays["times"], lattice, arrays["drift"], arrays["local_vol"])
+        model = _checked(Model(vix, arrays["psi"], arrays["rho"]))
+        discounts, forwards = LogLinearCurve(*arrays["discounts"]), LogLinearCurve(*arrays["spx_forwards"])
+        basis = Basis(report.as_of, discounts, forwards, {"SPX": report.horizon.spx, "VIX": report.horizon.vix})
+        return Contents(report, Pricer(model, basis, Grids(**header["grids"])), arrays["k"], arrays["theta"])
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, KeyError, TypeError, ValueError, RuntimeError) as error:
+        raise FormatError(f"This is not a stored calibration, or it is damaged: {error}") from error
+
+
+def _checked(model: Model) -> Model:
+    """The kernels trust their arrays' shapes."""
+    vix = model.vix
+    shape = (len(vix.edges) - 1, len(vix.lattice.levels))
+    tables = (vix.drift, vix.local_vol, model.psi, model.rho)
+    if any(table.shape != shape or not np.isfinite(table).all() for table in tables):
+        raise ValueError("its tables are not finite, or do not match its times and levels")
+    if not 0 <= vix.lattice.start < shape[1]:
+        raise ValueError("spot is not on its lattice")
+    return model

@@ -1,0 +1,31 @@
+"""Telling the caller how far a calibration has come, and timing its stages."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+Listener = Callable[[str, float], None]
+"""Hears the stage's name, and the share of the whole calibration that is done."""
+
+
+class Stages:
+    """`shares` names the stages in order, each with its usual part of the whole time."""
+
+    def __init__(self, shares: dict[str, float], listener: Listener | None) -> None:
+        self.timings: dict[str, float] = {}
+        self._shares, self._listener = shares, listener
+
+    @contextmanager
+    def run(self, name: str) -> Iterator[Callable[[float], None]]:
+        """Time a stage. It may report its own progress, from 0 to 1, to the function that this yields."""
+        before = sum(self._shares[done] for done in self.timings)
+
+        def advance(fraction: float) -> None:
+            if self._listener is not None:
+                self._listener(name, (before + min(fraction, 1) * self._shares[name]) / sum(self._shares.values()))
+
+        started = time.perf_counter()
+        advance(0)
+        yield advance
+        self.timings[name] = time.perf_counter() - started
+        advance(1)

@@ -1,0 +1,68 @@
+"""A finished calibration: its report, its model, and the prices that follow."""
+
+from collections.abc import Iterable
+from datetime import datetime
+from pathlib import Path
+from typing import Self
+
+from vdv.arrays import Floats
+from vdv.calibration import archive
+from vdv.calibration.report import Report
+from vdv.market.contracts import Instrument
+from vdv.model.units import POINTS
+from vdv.pricing.results import Price, Unpriced
+
+
+class Calibration:
+    """Made by `vdv.calibrate`, `load` or `from_bytes`. It never changes, and threads may share it."""
+
+    def __init__(self, contents: archive.Contents) -> None:
+        self._contents = contents
+
+    def __repr__(self) -> str:
+        return f"<Calibration of {self.report.model} as of {self.as_of.isoformat()}>"
+
+    @property
+    def report(self) -> Report:
+        return self._contents.report
+
+    @property
+    def as_of(self) -> datetime:
+        return self.report.as_of
+
+    def price(self, instruments: Iterable[Instrument]) -> list[Price | Unpriced]:
+        """One result for each instrument, in order. An instrument that cannot be priced fails alone."""
+        return self._contents.pricer.price(instruments)
+
+    def arrays(self) -> dict[str, Floats]:
+        """The model, enough to simulate it elsewhere. VIX, θ and the drift are in index points.
+
+        `times` is [n + 1] and `vix` is [m]; `k` and `theta` are [n]; `drift`, `local_vol`, `psi` and `rho` are [n, m].
+        Row i holds from `times[i]` to `times[i + 1]`, and is linear in VIX between the levels.
+        """
+        model = self._contents.pricer.model
+        return {
+            "times": model.vix.edges.copy(),
+            "vix": POINTS * model.vix.lattice.levels,
+            "k": self._contents.speeds.copy(),
+            "theta": POINTS * self._contents.mean_levels,
+            "drift": POINTS * model.vix.drift,
+            "local_vol": model.vix.local_vol.copy(),
+            "psi": model.psi.copy(),
+            "rho": model.rho.copy(),
+        }
+
+    def to_bytes(self) -> bytes:
+        return archive.pack(self._contents)
+
+    @classmethod
+    def from_bytes(cls, content: bytes) -> Self:
+        """Raises FormatError if `content` is damaged, or comes from a later release."""
+        return cls(archive.unpack(content))
+
+    def save(self, path: str | Path) -> None:
+        Path(path).write_bytes(self.to_bytes())
+
+    @classmethod
+    def load(cls, path: str | Path) -> Self:
+        return cls.from_bytes(Path(path).read_bytes())

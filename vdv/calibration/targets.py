@@ -1,0 +1,73 @@
+"""Which of a market's quotes `lv-vix` is fitted to, and why a market may have too few."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from vdv.calibration.vix_dynamics import VixFrame
+from vdv.errors import CalibrationError
+from vdv.market.curves import LogLinearCurve
+from vdv.market.market import Market, Slice
+from vdv.model.units import DAY, POINTS, WINDOW
+
+LIFE = 10.0
+"""The model lasts this many years, or past the longest listed expiry if that is later."""
+SHORTEST_SPX = 5 * DAY
+"""Nearer expiries are priced by weekends and events, of which two constants know nothing."""
+SPX_EXPIRIES = 8
+
+
+@dataclass(frozen=True)
+class Targets:
+    """The futures curve, the VIX options for σ_LV, the SPX options for k and ρ, and the last that they speak for."""
+
+    frame: VixFrame
+    vix: tuple[Slice, ...]
+    spx: tuple[Slice, ...]
+    spx_forwards: LogLinearCurve
+    spx_horizon: date
+
+    @classmethod
+    def of(cls, market: Market) -> "Targets":
+        """As in the paper, weekly VIX expiries are left out where there are monthly ones.
+
+        ψ carries the slope of the futures curve times 2ΘX. Bending the curve through weekly forwards
+        moves short-dated SPX vols by many points, and this model has no freedom to move them back.
+        """
+        if not market.vix:
+            raise _no_options(market, "VIX", purpose="the vol of VIX")
+        if market.spx_forwards is None:
+            raise _no_options(market, "SPX", purpose="its forwards and skew")
+        if market.vix_spot is None:
+            raise CalibrationError(f"There is no VIX spot: {market.vix_spot_problem}. Give `vix_spot` in the snapshot.")
+        vix = tuple(quotes for quotes in market.vix if quotes.root == "VIX") or market.vix
+        weeklies = {quotes.years for quotes in market.vix} - {quotes.years for quotes in vix}
+        futures = [future for future in market.futures if future.years not in weeklies]
+        frame = VixFrame(
+            times=np.array([0, *(future.years for future in futures)]),
+            futures=np.array([market.vix_spot, *(future.price for future in futures)]) / POINTS,
+            end=max(LIFE, max(market.spx[-1].years, market.futures[-1].years) + 2 * WINDOW),
+        )
+        spanned = [quotes for quotes in market.spx if quotes.years <= vix[-1].years + WINDOW] or [market.spx[0]]
+        return cls(frame, vix, _spread_out(spanned), market.spx_forwards, spanned[-1].expiry)
+
+
+def _no_options(market: Market, name: str, *, purpose: str) -> CalibrationError:
+    dropped = ", ".join(f"{reason} {count}" for reason, count in market.dropped.items())
+    return CalibrationError(
+        f"The snapshot has no {name} options with a live two-sided quote, and lv-vix needs them for {purpose}. "
+        f"Add the day's {name} option chain and send it again."
+        + (f" Rows left out of the whole snapshot, by reason: {dropped}." if dropped else "")
+    )
+
+
+def _spread_out(slices: list[Slice]) -> tuple[Slice, ...]:
+    """The best-quoted expiry in each of a few equal ranges of √T, so that a month of dailies counts as a month."""
+    eligible = [quotes for quotes in slices if quotes.years >= SHORTEST_SPX] or slices
+    roots = np.sqrt([quotes.years for quotes in eligible])
+    ranges = np.digitize(roots, np.linspace(roots[0], roots[-1], SPX_EXPIRIES + 1)[1:-1])
+    return tuple(
+        max((eligible[i] for i in np.flatnonzero(ranges == each)), key=lambda quotes: len(quotes.strikes))
+        for each in np.unique(ranges)
+    )

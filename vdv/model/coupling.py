@@ -1,0 +1,67 @@
+"""The coupling ψ_t(x): the SPX variance under which X really is VIX.
+
+Zaugg & Grzelak (2026), "From VIX to instantaneous variance". The VIX identity is
+Θ·X_t² = E[∫ψ over (t, t + Θ) | X_t], and its derivative in t is the backward equation
+ψ_t = E[ψ_{t+Θ} | X_t] − Θ·L_t x².
+"""
+
+import numpy as np
+
+from vdv.arrays import Floats
+from vdv.model import kernels
+from vdv.model.diffusion import Diffusion
+from vdv.model.lattice import Rates
+from vdv.model.timeline import SECOND, window_steps
+from vdv.model.units import WINDOW
+
+DOUBLINGS = 10
+"""The terminal curve's window is 2 to this power steps long."""
+
+
+def stationary_coupling(rates: Rates, levels: Floats) -> Floats:
+    """ψ_∞ = ΘL(e^{ΘL} − I)⁻¹x²: the coupling of a diffusion whose generator no longer changes.
+
+    It meets the paper's three conditions on a terminal curve exactly, whatever the local vol.
+    The operator ∫e^{sL}ds is built for a short step, then doubled up to Θ.
+    """
+    step, identity = WINDOW / 2**DOUBLINGS, np.eye(len(levels))
+    generator = np.diag(rates.down[1:], -1) + np.diag(rates.up[:-1], 1) - np.diag(rates.down + rates.up)
+    resolvent = np.linalg.inv(identity - kernels.GAMMA * step * generator)
+    integral = step * resolvent @ (kernels.GAMMA * identity + (1 - kernels.GAMMA) * resolvent)
+    transition = resolvent @ (kernels.KEPT * identity + kernels.STAGED * resolvent)
+    for _ in range(DOUBLINGS):
+        integral, transition = integral + transition @ integral, transition @ transition
+    return np.asarray(np.linalg.solve(integral, WINDOW * levels**2))
+
+
+def consistent_coupling(diffusion: Diffusion) -> Floats:
+    """ψ on each cell and node, such that the VIX identity holds at every cell's edge. It may be negative.
+
+    The backward equation is integrated over each cell. A cell needs only cells that lie Θ later,
+    so a whole window of them is found in one sweep.
+    """
+    edges, (down, up), levels = diffusion.edges, diffusion.rates, diffusion.lattice.levels
+    steps = window_steps(diffusion.edges)
+    psi = -WINDOW * diffusion.rates.apply(levels**2)
+    psi[-1] = stationary_coupling(Rates(down[-1], up[-1]), levels)
+
+    known = len(psi) - 1
+    while known > 0:
+        cells = np.arange(np.searchsorted(edges, edges[known] - WINDOW - SECOND / 2), known)
+        starts, ends = edges[cells], edges[cells + 1]
+        later = kernels.sweep_integrals(down, up, *steps, psi, cells + 1, starts + WINDOW, ends + WINDOW)
+        psi[cells] += kernels.spread_over_steps(down[cells], up[cells], ends - starts, later)
+        known = int(cells[0])
+    return psi
+
+
+def implied_vix(diffusion: Diffusion, psi: Floats) -> Floats:
+    """√(E[∫ψ]/Θ) over the coming window, at each cell's start and node. The VIX identity says that it is X."""
+    steps = window_steps(diffusion.edges)
+    starts = diffusion.edges[:-1]
+    windows = np.array_split(np.arange(len(starts)), int(diffusion.horizon / WINDOW) + 1)
+    integrals = [
+        kernels.sweep_integrals(*diffusion.rates, *steps, psi, cells, starts[cells], starts[cells] + WINDOW)
+        for cells in windows
+    ]
+    return np.sqrt(np.maximum(np.concatenate(integrals), 0) / WINDOW)

@@ -1,0 +1,174 @@
+"""Compiled sweeps of VIX's forward and backward equations.
+
+Every step is two-stage SDIRK, which is second order and L-stable: Crank–Nicolson would ring from the
+point mass at spot. With M = I − γhL, the step is M⁻¹(a + b·M⁻¹): one factorisation and two solves.
+Several right-hand sides travel together as the columns of a matrix, so the inner loops vectorise.
+"""
+
+import numpy as np
+
+from vdv.arrays import Floats, Ints, kernel
+
+GAMMA = 1 - 0.5**0.5
+KEPT = -(1 - 2 * GAMMA) / GAMMA  # a
+STAGED = (1 - GAMMA) / GAMMA  # b
+
+
+@kernel
+def _factorise(down: Floats, up: Floats, scale: float, transpose: bool) -> Floats:
+    """Eliminate I − scale·L, or its transpose: rows of inverse pivots, forward gains and backward gains."""
+    size = len(down)
+    factors = np.zeros((3, size))
+    for j in range(size):
+        pivot = 1 + scale * (down[j] + up[j])
+        if j > 0:
+            factors[1, j] = scale * (up[j - 1] if transpose else down[j]) * factors[0, j - 1]
+            pivot -= scale * scale * down[j] * up[j - 1] * factors[0, j - 1]
+        factors[0, j] = 1 / pivot
+        if j < size - 1:
+            factors[2, j] = scale * (down[j + 1] if transpose else up[j]) * factors[0, j]
+    return factors
+
+
+@kernel
+def _solve(factors: Floats, values: Floats) -> Floats:
+    solution = values.copy()
+    for j in range(1, len(values)):
+        solution[j] += factors[1, j] * solution[j - 1]
+    solution[-1] *= factors[0, -1]
+    for j in range(len(values) - 2, -1, -1):
+        solution[j] = factors[0, j] * solution[j] + factors[2, j] * solution[j + 1]
+    return solution
+
+
+@kernel
+def _solve_columns(factors: Floats, values: Floats, width: int) -> None:
+    """Solve in place for the first `width` columns."""
+    size = len(values)
+    for j in range(1, size):
+        row, previous, gain = values[j], values[j - 1], factors[1, j]
+        for c in range(width):
+            row[c] += gain * previous[c]
+    values[-1, :width] *= factors[0, -1]
+    for j in range(size - 2, -1, -1):
+        row, following, inverse, gain = values[j], values[j + 1], factors[0, j], factors[2, j]
+        for c in range(width):
+            row[c] = inverse * row[c] + gain * following[c]
+
+
+@kernel
+def _combine(target: Floats, own: float, other: Floats, weight: float, width: int) -> None:
+    """target ← own·target + weight·other, in the first `width` columns."""
+    for j in range(len(target)):
+        row, added = target[j], other[j]
+        for c in range(width):
+            row[c] = own * row[c] + weight * added[c]
+
+
+@kernel
+def sweep_laws(down: Floats, up: Floats, times: Floats, cells: Ints, start: int) -> Floats:
+    """The probability of each node at each of `times`, from node `start`."""
+    laws = np.zeros((len(times), down.shape[1]))
+    laws[0, start] = 1
+    for i, cell in enumerate(cells):
+        factors = _factorise(down[cell], up[cell], GAMMA * (times[i + 1] - times[i]), True)
+        laws[i + 1] = _solve(factors, KEPT * laws[i] + STAGED * _solve(factors, laws[i]))
+    return laws
+
+
+@kernel
+def _add_spreading(
+    tangents: Floats, first: int, law: Floats, shocks: Floats, down: Floats, up: Floats, scale: float
+) -> None:
+    """Add scale·(∂L)ᵀ·law to the columns from `first`, where ∂L is `shocks` times the stencil (down, up)."""
+    for j in range(1, len(law) - 1):
+        falling, rising = scale * law[j] * down[j], scale * law[j] * up[j]
+        below, here, above = tangents[j - 1, first:], tangents[j, first:], tangents[j + 1, first:]
+        for c, shock in enumerate(shocks[j]):
+            below[c] += falling * shock
+            here[c] -= (falling + rising) * shock
+            above[c] += rising * shock
+
+
+@kernel
+def sweep_tangents(
+    down: Floats,
+    up: Floats,
+    times: Floats,
+    cells: Ints,
+    start: int,
+    shocks: Floats,
+    spread_down: Floats,
+    spread_up: Floats,
+) -> tuple[Floats, Floats]:
+    """The law at the end of each cell, [cell, node], and its derivatives, [cell, node, parameter].
+
+    Each cell has its own parameters, and `shocks[cell, node]` holds the variance's derivatives in them.
+    They touch no earlier cell, so the sweep carries only the columns that it has met.
+    """
+    count, size, own = shocks.shape
+    laws, tangents = np.zeros((count, size)), np.zeros((count, size, count * own))
+    law, tangent, stage = np.zeros(size), np.zeros((size, count * own)), np.zeros((size, count * own))
+    law[start] = 1
+    for i, cell in enumerate(cells):
+        scale, first, width = GAMMA * (times[i + 1] - times[i]), cell * own, (cell + 1) * own
+        factors = _factorise(down[cell], up[cell], scale, True)
+        staged_law = _solve(factors, law)
+        law = _solve(factors, KEPT * law + STAGED * staged_law)
+
+        _combine(stage, 0.0, tangent, 1.0, width)
+        _add_spreading(stage, first, staged_law, shocks[cell], spread_down, spread_up, scale)
+        _solve_columns(factors, stage, width)
+        _combine(tangent, KEPT, stage, STAGED, width)
+        _add_spreading(tangent, first, law, shocks[cell], spread_down, spread_up, scale)
+        _solve_columns(factors, tangent, width)
+        if i + 1 == len(cells) or cells[i + 1] != cell:
+            laws[cell] = law
+            _combine(tangents[cell], 0.0, tangent, 1.0, width)
+    return laws, tangents
+
+
+@kernel
+def sweep_integrals(
+    down: Floats, up: Floats, times: Floats, cells: Ints, source: Floats, origins: Ints, opens: Floats, closes: Floats
+) -> Floats:
+    """Row c is E[∫ source dt over (opens[c], closes[c]) | X at times[origins[c]]], at each node.
+
+    `origins` rise. An interval that covers part of a step gets that share of the step's integral.
+    """
+    size, width = down.shape[1], len(origins)
+    answers, values, stage = np.zeros((width, size)), np.zeros((size, width)), np.zeros((size, width))
+    for i in range(min(np.searchsorted(times, closes.max()), len(cells)) - 1, origins[0] - 1, -1):
+        cell, step = cells[i], times[i + 1] - times[i]
+        factors = _factorise(down[cell], up[cell], GAMMA * step, False)
+        _combine(stage, 0.0, values, 1.0, width)
+        _solve_columns(factors, stage, width)
+        _combine(values, KEPT, stage, STAGED, width)
+        _solve_columns(factors, values, width)
+
+        mean = _solve(factors, GAMMA * source[cell] + (1 - GAMMA) * _solve(factors, source[cell]))
+        for c in range(width):
+            overlap = min(closes[c], times[i + 1]) - max(opens[c], times[i])
+            if overlap > 0:
+                for j in range(size):
+                    values[j, c] += overlap * mean[j]
+        while width > 0 and origins[width - 1] == i:
+            width -= 1
+            for j in range(size):
+                answers[width, j] = values[j, width]
+    return answers
+
+
+@kernel
+def spread_over_steps(down: Floats, up: Floats, steps: Floats, amounts: Floats) -> Floats:
+    """For each row, the rate f whose integral over the step is worth `amounts` paid at the step's end.
+
+    It solves ∫₀ʰ e^{sL} f ds = e^{hL}·amount with the step's own rational forms of both operators,
+    which gives h·f = (I − γ²hL)⁻¹(I + (1 − 2γ)hL)·amount.
+    """
+    rates = np.empty_like(amounts)
+    ratio = (1 - 2 * GAMMA) / GAMMA**2
+    for i, step in enumerate(steps):
+        solved = _solve(_factorise(down[i], up[i], GAMMA**2 * step, False), amounts[i])
+        rates[i] = ((1 + ratio) * solved - ratio * amounts[i]) / step
+    return rates

@@ -1,0 +1,67 @@
+"""Two grids in time: the cells on which a model is constant, and the steps that a solver takes through them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from vdv.arrays import Floats, Ints
+from vdv.model.units import DAY, WINDOW
+
+SECOND = DAY / 86_400
+
+
+class Steps(NamedTuple):
+    """Step i leads from `times[i]` to `times[i + 1]`, inside cell `cells[i]`."""
+
+    times: Floats
+    cells: Ints
+
+
+def cell_edges(breaks: Floats, *, per_window: int) -> Floats:
+    """Edges from 0 to the last of `breaks`, the times at which VIX's coefficients jump.
+
+    ψ at t depends on ψ at t + Θ, so each jump echoes in ψ at every multiple of Θ before it.
+    The edges therefore repeat with period Θ, and every echo falls on one.
+    """
+    phases = _distinct(np.r_[0, breaks % WINDOW, WINDOW])
+    phases = _subdivide(phases, np.diff(phases) * per_window / WINDOW)[:-1]
+    edges = (WINDOW * np.arange(breaks[-1] // WINDOW + 1)[:, None] + phases).ravel()
+    clear_of_breaks = np.abs(edges[:, None] - breaks).min(axis=1) > SECOND
+    return np.union1d(edges[clear_of_breaks & (edges < breaks[-1])], np.r_[0, breaks])
+
+
+def graded_steps(edges: Floats, *, first: float, last: float, count: int) -> Steps:
+    """Steps from 0 to `last` that never straddle an edge, fine enough for any expiry from `first` on.
+
+    No step is longer than one `count`-th of the time gone, or of `first` until then.
+    """
+    marks = np.r_[edges[edges < last], last]
+    clock = np.minimum(marks / first, 1) + np.log(np.maximum(marks / first, 1))
+    pieces = _pieces(np.diff(clock) * count)
+    ticks = _subdivide(clock, pieces)
+    times = first * np.minimum(ticks, 1) * np.exp(np.maximum(ticks - 1, 0))
+    times[np.r_[0, np.cumsum(pieces)]] = marks
+    return Steps(times, np.repeat(np.arange(len(pieces)), pieces))
+
+
+def window_steps(edges: Floats) -> Steps:
+    """A step to each cell up to the frozen one, then the same steps again for one more window."""
+    live = edges[:-1]
+    echoes = _distinct(np.r_[live[-1], live[live + WINDOW > live[-1]] + WINDOW])
+    times = np.r_[live[:-1], _subdivide(echoes, np.diff(echoes) / DAY)]
+    return Steps(times, np.minimum(np.arange(len(times) - 1), len(live) - 1))
+
+
+def _distinct(times: Floats) -> Floats:
+    times = np.sort(times)
+    return times[np.r_[True, np.diff(times) > SECOND]]
+
+
+def _pieces(wanted: Floats | Ints) -> Ints:
+    return np.maximum(np.ceil(wanted - 1e-6), 1).astype(np.int64)
+
+
+def _subdivide(marks: Floats, wanted: Floats | Ints) -> Floats:
+    """Cut each gap between `marks` into equal parts, at least as many as `wanted` says."""
+    reached = np.r_[0, np.cumsum(_pieces(wanted))]
+    return np.interp(np.arange(reached[-1] + 1), reached, marks)

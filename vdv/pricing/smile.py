@@ -1,0 +1,83 @@
+"""Option prices at one expiry, as a function of strike that is free of arbitrage everywhere."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import isotonic_regression
+
+from vdv import black
+from vdv.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Smile:
+    """Undiscounted time values at `strikes`, joined so that prices stay convex, with a power law in each tail.
+
+    Calls and puts share one time value, so parity is exact. `below[j]` is the probability of ending under
+    strike j and `above[j]` that of ending over it: each keeps its digits in its own tail.
+    """
+
+    forward: float
+    strikes: Floats
+    values: Floats
+    below: Floats
+    above: Floats
+
+    @classmethod
+    def through(cls, strikes: Floats, values: Floats, *, forward: float, noise: Floats | float) -> "Smile":
+        """The smile through a solver's time values, as far from the forward as they exceed its `noise`.
+
+        In that range the solver's error can still bend a tail the wrong way, so the values are replaced
+        by their greatest convex minorant. Where they are convex already, that changes nothing.
+        """
+        middle = int(np.searchsorted(strikes, forward))
+        faint = np.flatnonzero(values <= noise)
+        trusted = slice(faint[faint < middle].max(initial=-1) + 1, faint[faint >= middle].min(initial=len(values)))
+        strikes, values = _convex_nodes(strikes[trusted], values[trusted], forward)
+
+        gaps = np.diff(strikes)
+        puts, calls = values + np.maximum(strikes - forward, 0), values + np.maximum(forward - strikes, 0)
+        rises, falls = np.diff(puts) / gaps, -np.diff(calls) / gaps
+        share = gaps[1:] / (gaps[:-1] + gaps[1:])
+        first = puts[0] / strikes[0] * np.log(puts[1] / puts[0]) / np.log(strikes[1] / strikes[0])
+        last = calls[-1] / strikes[-1] * np.log(calls[-2] / calls[-1]) / np.log(strikes[-1] / strikes[-2])
+        below = np.r_[first, share * rises[:-1] + (1 - share) * rises[1:], 1 - last]
+        above = np.r_[1 - first, share * falls[:-1] + (1 - share) * falls[1:], last]
+        return cls(forward, strikes, values, below, above)
+
+    def time_value(self, strikes: Floats) -> Floats:
+        """The out-of-the-money option's undiscounted price."""
+        nodes, values = self.strikes, self.values
+        inside = np.clip(strikes, nodes[0], nodes[-1])
+        left = np.minimum(np.searchsorted(nodes, inside, side="right"), len(nodes) - 1) - 1
+        ends = np.stack([left, left + 1])
+
+        # Work on the put below the forward and on the call above it.
+        is_put = inside < self.forward
+        prices = values[ends] + np.maximum(np.where(is_put, 1, -1) * (nodes[ends] - self.forward), 0)
+        slopes = np.where(is_put, self.below[ends], -self.above[ends])
+        gap = nodes[left + 1] - nodes[left]
+        chord, along = (prices[1] - prices[0]) / gap, (inside - nodes[left]) / gap
+
+        # Delbourgo's rational interpolant matches both slopes, and is convex whenever the data are.
+        early, late = np.maximum(chord - slopes[0], 0), np.maximum(slopes[1] - chord, 0)
+        blend = early * along + late * (1 - along)
+        sag = np.divide(early * late, blend, out=np.zeros_like(blend), where=blend > 0)
+        body = (1 - along) * prices[0] + along * prices[1] - gap * along * (1 - along) * sag
+
+        power = np.where(is_put, nodes[0] * self.below[0] / values[0], -nodes[-1] * self.above[-1] / values[-1])
+        return np.asarray(body * (strikes / inside) ** power)
+
+    def vols(self, strikes: Floats, years: float) -> Floats:
+        """Black vols, for comparing with quotes: zero where the time value is."""
+        return np.nan_to_num(black.implied_vol(self.forward, strikes, years, self.time_value(strikes)))
+
+
+def _convex_nodes(strikes: Floats, values: Floats, forward: float) -> tuple[Floats, Floats]:
+    """The nodes on the lower convex hull of the put prices, between the origin and the lowest call."""
+    cheapest_call = len(values) - 1 - np.argmin(np.where(strikes >= forward, values, np.inf)[::-1])
+    strikes, values = np.r_[0, strikes[: cheapest_call + 1]], np.r_[0, values[: cheapest_call + 1]]
+    gaps = np.diff(strikes)
+    slopes = np.diff(values + np.maximum(strikes - forward, 0)) / gaps
+    hull = isotonic_regression(slopes, weights=gaps).blocks[1:]
+    return strikes[hull], values[hull]

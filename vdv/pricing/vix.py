@@ -1,0 +1,45 @@
+"""VIX options and futures, from the law of X."""
+
+import numpy as np
+
+from vdv.arrays import Floats
+from vdv.model.diffusion import Diffusion
+from vdv.model.grids import Grids
+from vdv.model.lattice import Span
+from vdv.model.timeline import graded_steps
+from vdv.model.units import DAY, POINTS
+from vdv.pricing.smile import Smile
+
+NEAR = 3 * DAY
+"""Before this, VIX has crossed too few nodes of the model's lattice, and gets a closer one."""
+REACH = 12
+"""How many standard deviations the closer lattice spans on each side."""
+NOISE = 1e-12
+"""In index points: the time value under which a smile's tails take over."""
+
+
+def vix_smile(vix: Diffusion, years: float, grids: Grids) -> Smile:
+    """VIX options at one expiry, in index points. The smile's forward is the future."""
+    if years < NEAR:
+        vix = _zoomed(vix, years, grids)
+    law = vix.laws(graded_steps(vix.edges, first=years, last=years, count=grids.steps))[-1]
+    levels = POINTS * vix.lattice.levels
+    forward = float(law @ levels)
+    return Smile.through(levels, _time_values(levels, law, forward), forward=forward, noise=NOISE)
+
+
+def _time_values(levels: Floats, law: Floats, forward: float) -> Floats:
+    """Each tail is summed from its own end, so that tiny prices keep their digits."""
+    gaps = np.diff(levels)
+    puts = np.r_[0, np.cumsum(np.cumsum(law)[:-1] * gaps)]
+    calls = np.r_[np.cumsum(np.cumsum(law[::-1])[:-1] * gaps[::-1])[::-1], 0]
+    return np.where(levels < forward, puts, calls)
+
+
+def _zoomed(vix: Diffusion, years: float, grids: Grids) -> Diffusion:
+    levels, spot = vix.lattice.levels, vix.lattice.spot
+    cells = slice(int(np.searchsorted(vix.edges, years)))
+    deviation = vix.local_vol[cells, vix.lattice.start].max() * np.sqrt(years)
+    reach = REACH * vix.local_vol[cells].max() * np.sqrt(years)
+    span = Span(max(levels[0], spot * np.exp(-reach)), min(levels[-1], spot * np.exp(reach)), spot, 2 * deviation)
+    return vix.resampled(span.lattice(spot, grids.levels), until=years)
