@@ -1,0 +1,45 @@
+from typing import Literal
+
+from fastapi import APIRouter, Request, Response
+from fastapi.responses import PlainTextResponse
+from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
+from sqlalchemy import select
+
+import vdv
+from app.context import AppContext
+from app.health.metrics import Metrics
+from app.jobs import service as jobs
+from app.kit.schemas import Output
+from app.problems import documented
+from app.storage.models import Job
+
+router = APIRouter(tags=["health"])
+
+
+class Health(Output):
+    status: Literal["ok"]
+    version: str
+
+
+@router.get("/healthz")
+async def check_alive() -> Health:
+    """The process is answering."""
+    return Health(status="ok", version=vdv.__version__)
+
+
+@router.get("/readyz", responses=documented(503))
+def check_ready(context: AppContext) -> Health:
+    """The database is answering too."""
+    with context.database.read() as session:
+        session.scalar(select(Job.id).limit(1))
+    return Health(status="ok", version=vdv.__version__)
+
+
+@router.get("/metrics", response_class=PlainTextResponse, responses=documented(503))
+def get_metrics(request: Request, context: AppContext) -> Response:
+    """Prometheus metrics."""
+    metrics: Metrics = request.app.state.metrics
+    with context.database.read() as session:
+        for status, count in jobs.count_by_status(session).items():
+            metrics.jobs.labels(status).set(count)
+    return Response(generate_latest(metrics.registry), media_type=CONTENT_TYPE_LATEST)

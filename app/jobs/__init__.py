@@ -1,0 +1,1 @@
+"""Jobs as clients see them. `workers.queue` moves them from state to state."""

@@ -1,0 +1,36 @@
+from datetime import datetime
+from uuid import UUID
+
+from pydantic import Field
+
+from app.kit.pagination import PageQuery
+from app.kit.schemas import Output
+from app.storage.models import JobStatus
+
+
+class JobQuery(PageQuery):
+    status: JobStatus | None = None
+    snapshot_id: UUID | None = None
+
+
+class JobSettings(Output):
+    """The parameters that the request pinned. Null means fitted."""
+
+    k: float | None = None
+    rho: float | None = None
+
+
+class Job(Output):
+    id: UUID
+    status: JobStatus
+    stage: str | None = Field(description="What a running job is doing, or a failed one was; for display only.")
+    progress: float = Field(description="From 0 to 1. It starts again if the job is retried.")
+    calibration_id: UUID | None = Field(description="The result, once the job has succeeded.")
+    error: str | None = Field(description="The reason, once the job has failed.")
+    snapshot_id: UUID
+    model: str
+    settings: JobSettings
+    attempts: int = Field(description="Runs begun, not counting those that a server's stop cut short.")
+    created_at: datetime
+    started_at: datetime | None
+    finished_at: datetime | None

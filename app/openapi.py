@@ -1,0 +1,50 @@
+"""What FastAPI cannot derive for the OpenAPI document: the bodies that routes parse themselves, and examples."""
+
+from functools import cache
+from typing import Any
+
+from fastapi import FastAPI
+from pydantic import TypeAdapter
+
+from app.examples import examples
+from app.pricing.schemas import PriceRequest
+from app.problems import ProblemDetails
+from vdv.market.snapshot import SnapshotDocument
+
+REFERENCE = "#/components/schemas/{model}"
+
+_FILES = {
+    "type": "object",
+    "required": ["files"],
+    "properties": {"files": {"type": "array", "items": {"type": "string", "format": "binary"}, "minItems": 1}},
+}
+
+
+def complete_openapi(app: FastAPI) -> None:
+    derive = app.openapi
+    app.openapi = cache(lambda: _completed(derive()))  # type: ignore[method-assign]
+
+
+def _completed(document: dict[str, Any]) -> dict[str, Any]:
+    schemas = document["components"]["schemas"]
+    for kind in (SnapshotDocument, PriceRequest, ProblemDetails):
+        schema = TypeAdapter(kind).json_schema(ref_template=REFERENCE)
+        schemas |= schema.pop("$defs", {}) | {kind.__name__: schema}
+
+    paths, example = document["paths"], examples()
+    snapshot = _json_body(SnapshotDocument, "A few strikes and expiries of a synthetic day", example.snapshot)
+    snapshot["content"]["multipart/form-data"] = {"schema": _FILES}
+    paths["/snapshots"]["post"]["requestBody"] = snapshot
+    paths["/price"]["post"]["requestBody"] = _json_body(PriceRequest, "Contracts of the synthetic day", example.batch)
+    [symbol] = (parameter for parameter in paths["/price"]["get"]["parameters"] if parameter["name"] == "symbol")
+    symbol["examples"] = _example("A put of the synthetic day", example.symbol)
+    return document
+
+
+def _json_body(kind: type, summary: str, value: object) -> dict[str, Any]:
+    content = {"schema": {"$ref": REFERENCE.format(model=kind.__name__)}, "examples": _example(summary, value)}
+    return {"required": True, "content": {"application/json": content}}
+
+
+def _example(summary: str, value: object) -> dict[str, Any]:
+    return {"synthetic": {"summary": summary, "value": value}}

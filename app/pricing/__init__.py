@@ -1,0 +1,1 @@
+"""Prices off a stored calibration."""

@@ -1,0 +1,118 @@
+"""Errors as `application/problem+json` (RFC 9457)."""
+
+import logging
+from collections.abc import Iterable, Mapping, Sequence
+from http import HTTPStatus
+from typing import Any
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from pydantic import BaseModel, Field
+from sqlalchemy.exc import OperationalError
+from sqlalchemy.exc import TimeoutError as PoolTimeoutError
+from starlette.exceptions import HTTPException
+
+from vdv.errors import Problem
+
+log = logging.getLogger(__name__)
+
+MEDIA_TYPE = "application/problem+json"
+FAULTS_LISTED = 100
+FAULTS_IN_DETAIL = 3
+
+
+class ProblemDetails(BaseModel):
+    """Why a request was refused."""
+
+    type: str = "about:blank"
+    title: str
+    status: int
+    detail: str = Field(description="The cause, in words.")
+    errors: list[Problem] = Field(description="The fields or rows at fault, if the cause has a place.")
+
+
+class ApiError(Exception):
+    """A refusal. Each kind carries its status."""
+
+    status = HTTPStatus.INTERNAL_SERVER_ERROR
+
+    def __init__(self, detail: str, faults: Sequence[Problem] = ()) -> None:
+        super().__init__(detail)
+        self.faults = faults
+
+
+class BadRequestError(ApiError):
+    status = HTTPStatus.BAD_REQUEST
+
+
+class NotFoundError(ApiError):
+    status = HTTPStatus.NOT_FOUND
+
+
+class TooLargeError(ApiError):
+    status = HTTPStatus(413)
+
+
+class InvalidError(ApiError):
+    status = HTTPStatus(422)
+
+    @classmethod
+    def at(cls, *faults: Problem) -> "InvalidError":
+        return cls(describe(faults), faults)
+
+
+def faults_of(errors: Iterable[Mapping[str, Any]], *, whole: str, skip: int = 0) -> list[Problem]:
+    """Pydantic's errors by place, such as `instruments[3].strike`. `whole` names the place of an empty path."""
+    faults = []
+    for error in errors:
+        path = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in error["loc"][skip:])
+        message = "Unknown name" if error["type"] == "extra_forbidden" else error["msg"]
+        faults.append(Problem(path.removeprefix(".") or whole, message.removeprefix("Value error, ")))
+    return faults
+
+
+def describe(faults: Sequence[Problem]) -> str:
+    text = "; ".join(f"{fault.location}: {fault.message}" for fault in faults[:FAULTS_IN_DETAIL])
+    return text if len(faults) <= FAULTS_IN_DETAIL else f"{text}; and {len(faults) - FAULTS_IN_DETAIL} more"
+
+
+def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
+    """The `responses` of a route that can refuse with these statuses."""
+    content = {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/ProblemDetails"}}}
+    return {status: {"description": HTTPStatus(status).phrase, "content": content} for status in statuses}
+
+
+def _answer(
+    status: int, detail: str, faults: Sequence[Problem] = (), headers: Mapping[str, str] | None = None
+) -> Response:
+    problem = ProblemDetails(
+        title=HTTPStatus(status).phrase, status=status, detail=detail, errors=list(faults[:FAULTS_LISTED])
+    )
+    return Response(problem.model_dump_json(), status, headers, MEDIA_TYPE)
+
+
+def add_handlers(app: FastAPI) -> None:
+    @app.exception_handler(ApiError)
+    async def refused(request: Request, error: ApiError) -> Response:
+        return _answer(error.status, str(error), error.faults)
+
+    @app.exception_handler(RequestValidationError)
+    async def invalid_parameters(request: Request, error: RequestValidationError) -> Response:
+        faults = faults_of(error.errors(), whole="query", skip=1)
+        return _answer(InvalidError.status, describe(faults), faults)
+
+    @app.exception_handler(HTTPException)
+    async def no_route(request: Request, error: HTTPException) -> Response:
+        detail = f"{request.method} {request.url.path}: {error.detail}. The routes are listed at /docs."
+        return _answer(error.status_code, detail, headers=error.headers)
+
+    @app.exception_handler(OperationalError)
+    @app.exception_handler(PoolTimeoutError)
+    async def database_down(request: Request, error: Exception) -> Response:
+        log.error("The database failed a request: %s", error)
+        detail = "The database is not answering. Try again; the server's log has the cause."
+        return _answer(HTTPStatus.SERVICE_UNAVAILABLE, detail, headers={"Retry-After": "5"})
+
+    @app.exception_handler(Exception)
+    async def fault(request: Request, error: Exception) -> Response:
+        return _answer(HTTPStatus.INTERNAL_SERVER_ERROR, "A fault in vdv. The server's log has the details.")

@@ -1,0 +1,58 @@
+"""The files of a POST: its whole body, or the parts of a multipart form."""
+
+from typing import Annotated
+
+from fastapi import Depends, Request
+from starlette.datastructures import UploadFile
+from starlette.formparsers import MultiPartException, MultiPartParser
+
+from app.context import AppContext
+from app.kit.body import limited_stream, read_body
+from app.problems import BadRequestError, InvalidError
+from app.uploads import Upload
+from vdv.errors import Problem
+
+MAX_FILES = 100
+MAX_NAME_LENGTH = 255
+HOW_TO_SEND = "Send each file as a part named `files`, as `curl -F files=@day.json` does, and settings in the query"
+
+
+class _FormParser(MultiPartParser):
+    """Starlette drops a last part that is cut short, which would leave a snapshot without one of its files."""
+
+    ended = False
+
+    def on_end(self) -> None:
+        self.ended = True
+
+
+async def _uploads(request: Request, context: AppContext) -> list[Upload]:
+    if not request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
+        return [Upload(None, await read_body(request, context))]
+
+    limit = context.settings.max_body_bytes
+    parser = _FormParser(request.headers, limited_stream(request, limit), max_files=MAX_FILES, max_part_size=limit)
+    try:
+        form = await parser.parse()
+    except MultiPartException as error:
+        raise BadRequestError(f"The multipart form cannot be read. {error}") from error
+    try:
+        if not parser.ended:
+            raise BadRequestError("The multipart form ends before its closing boundary.")
+        uploads = []
+        for field, part in form.multi_items():
+            if field != "files" or not isinstance(part, UploadFile):
+                raise InvalidError.at(Problem(_printable(field), HOW_TO_SEND))
+            uploads.append(Upload(_printable(part.filename or "") or None, await part.read()))
+    finally:
+        await form.close()
+    if not uploads:
+        raise InvalidError.at(Problem("files", f"The form holds no file. {HOW_TO_SEND}"))
+    return uploads
+
+
+def _printable(name: str) -> str:
+    return "".join(c if c.isprintable() else "\N{REPLACEMENT CHARACTER}" for c in name[:MAX_NAME_LENGTH])
+
+
+Uploads = Annotated[list[Upload], Depends(_uploads)]
