@@ -1,0 +1,46 @@
+from uuid import uuid4
+
+import pytest
+
+from tests.app.service import day_of, problem, small_day
+
+
+def test_a_job_goes_from_queued_to_its_calibration(service):
+    job_id = service.submit(small_day(), k=7.5, rho=-0.8)["job_id"]
+    queued = service.read(f"/jobs/{job_id}")
+    assert (queued["status"], queued["progress"], queued["calibration_id"]) == ("queued", 0, None)
+
+    service.work()
+
+    job = service.read(f"/jobs/{job_id}")
+    assert (job["status"], job["progress"], job["error"], job["attempts"]) == ("succeeded", 1, None, 1)
+    assert job["settings"] == {"k": 7.5, "rho": -0.8}
+    assert job["created_at"] < job["started_at"] < job["finished_at"]
+    parameters = service.read(f"/calibrations/{job['calibration_id']}")["parameters"]
+    assert (parameters["k"], parameters["rho"]) == (7.5, -0.8)
+
+
+def test_a_day_without_vix_options_fails_its_job_with_that_reason(service):
+    job = service.calibrate(day_of("SPX"))
+    assert (job["status"], job["calibration_id"], job["attempts"]) == ("failed", None, 1)
+    assert "VIX options" in job["error"]
+
+
+def test_the_list_is_newest_first_and_filtered(service):
+    failed = service.calibrate(day_of("SPX"))
+    queued = service.submit(small_day())
+
+    def listed(**params):
+        page = service.read("/jobs", **params)
+        assert page["total"] == len(page["items"])
+        return [item["id"] for item in page["items"]]
+
+    assert listed() == [queued["job_id"], failed["id"]]
+    assert listed(status="failed") == [failed["id"]]
+    assert listed(snapshot_id=queued["snapshot_id"]) == [queued["job_id"]]
+
+
+@pytest.mark.parametrize("resource", ["job", "snapshot", "calibration"])
+def test_an_unknown_id_is_not_found(service, resource):
+    for name in (uuid4(), "nope", "%00", "1' OR '1'='1"):
+        assert f"no {resource} with" in problem(service.get(f"/{resource}s/{name}"), 404)["detail"]

@@ -1,0 +1,56 @@
+"""The service in the test's own process, where jobs run only when the test says so."""
+
+import json
+
+from fastapi.testclient import TestClient
+
+from app.api import create_app
+from app.examples import examples
+from workers.queue import Queue
+from workers.runner import run_job
+
+
+def small_day(**changes):
+    return json.dumps(examples().snapshot | changes).encode()
+
+
+def day_of(underlying):
+    return small_day(options=[row for row in examples().snapshot["options"] if row["root"].startswith(underlying)])
+
+
+def problem(response, status):
+    assert response.status_code == status, response.text
+    assert response.headers["content-type"] == "application/problem+json"
+    assert response.json()["status"] == status
+    return response.json()
+
+
+def places(response, status=422):
+    return [error["location"] for error in problem(response, status)["errors"]]
+
+
+class Service(TestClient):
+    def __init__(self, settings, database, **changes):
+        settings = settings.model_copy(update=changes)
+        self.announced = []
+        self.queue = Queue(database, settings)
+        super().__init__(create_app(settings, database, self.announced.append))
+
+    def read(self, path, **params):
+        response = self.get(path, params=params or None)
+        assert response.status_code == 200, response.text
+        return response.json()
+
+    def submit(self, content, **params):
+        response = self.post("/snapshots", content=content, params=params)
+        assert response.status_code == 202, response.text
+        return response.json()
+
+    def work(self):
+        while claim := self.queue.claim_next("test"):
+            run_job(self.queue, claim)
+
+    def calibrate(self, content, **params):
+        job_id = self.submit(content, **params)["job_id"]
+        self.work()
+        return self.read(f"/jobs/{job_id}")

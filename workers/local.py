@@ -1,0 +1,67 @@
+"""A local worker process, started by `workers.supervisor` as `python -m workers.local NAME`.
+
+Its standard input is a pipe from the server. A byte on it means that a job is queued. Its end means that the
+server is gone, however it went: the system closes the pipe of a process that had no chance to.
+"""
+
+import logging
+import os
+import sys
+import threading
+
+from sqlalchemy.exc import SQLAlchemyError
+
+from app.logs import configure_logging
+from app.settings import Settings
+from app.storage.database import Database
+from workers.queue import Queue
+
+log = logging.getLogger("workers.local")
+
+POLL_SECONDS = 1.0
+
+
+class LocalWorker:
+    def __init__(self, queue: Queue, name: str) -> None:
+        self._queue = queue
+        self._name = name
+        self._woken = threading.Event()
+        self._claiming = threading.Lock()
+
+    def run(self) -> None:
+        threading.Thread(target=self._follow_server, name="server-pipe", daemon=True).start()
+
+        # These take seconds, during which the worker must already be able to leave with its server.
+        import vdv
+        from workers.runner import run_job
+
+        vdv.warm_up()
+        log.info("Worker %s is ready, as process %d", self._name, os.getpid())
+
+        while True:
+            self._woken.clear()
+            try:
+                self._queue.recover_expired()
+                with self._claiming:
+                    claim = self._queue.claim_next(self._name)
+                if claim:
+                    run_job(self._queue, claim)
+                    continue
+            except SQLAlchemyError as error:
+                log.warning("Worker %s cannot use the database, trying again: %s", self._name, error)
+            self._woken.wait(POLL_SECONDS)
+
+    def _follow_server(self) -> None:
+        try:
+            while os.read(sys.stdin.fileno(), 4096):
+                self._woken.set()
+            self._claiming.acquire()  # Never released: no job is claimed after the hand-back.
+            self._queue.hand_back(self._name)
+        finally:
+            os._exit(0)  # The main thread may be deep in a compiled kernel.
+
+
+if __name__ == "__main__":
+    configure_logging()
+    settings = Settings()
+    LocalWorker(Queue(Database(settings), settings), sys.argv[1]).run()
