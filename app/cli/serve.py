@@ -1,5 +1,6 @@
 """`vdv serve`."""
 
+import gc
 import socket
 import threading
 from collections.abc import Callable
@@ -38,6 +39,7 @@ def run(*, host: str, port: int, sample: bool) -> None:
         supervisor = Supervisor(Queue(database, settings), settings)
         app = create_app(settings, database, announce=lambda _: supervisor.wake())
         app.openapi()  # Built now, as a request would build it on the event loop.
+        gc.freeze()  # A full collection would otherwise walk numba's and pandas's objects in the middle of a request.
         url = _url(listener)
 
         def ready() -> None:

@@ -13,21 +13,24 @@ from starlette.requests import ClientDisconnect
 from app.context import AppContext
 from app.problems import BadRequestError, TooLargeError
 
+# Many clients read no answer until they have sent everything, and would see a reset connection in place of the 413.
+# So a body is read and thrown away up to this many times the limit.
+DISCARDED_LIMITS = 4
+
 
 async def limited_stream(request: Request, limit: int) -> AsyncGenerator[bytes, None]:
-    too_large = TooLargeError(f"The body is larger than the limit of {limit:,} bytes (VDV_MAX_BODY_BYTES).")
-    declared = request.headers.get("content-length", "")
-    if declared.isdecimal() and int(declared) > limit:
-        raise too_large
     received = 0
     try:
         async for chunk in request.stream():
             received += len(chunk)
-            if received > limit:
-                raise too_large
-            yield chunk
+            if received <= limit:
+                yield chunk
+            elif received > DISCARDED_LIMITS * limit:
+                break
     except ClientDisconnect as error:
         raise BadRequestError("The connection closed before the body ended.") from error
+    if received > limit:
+        raise TooLargeError(f"The body is larger than the limit of {limit:,} bytes (VDV_MAX_BODY_BYTES).")
 
 
 async def read_body(request: Request, context: AppContext) -> bytes:

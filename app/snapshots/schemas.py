@@ -11,7 +11,9 @@ from app.storage.models import JobStatus
 
 class SubmitQuery(Input):
     model: str = Field(default=vdv.DEFAULT_MODEL, description=f"One of: {', '.join(vdv.MODELS)}.")
-    as_of: str | None = Field(default=None, description="The valuation time, in place of the snapshot's own.")
+    as_of: str | None = Field(
+        default=None, pattern=r"^[^\x00]*$", description="The valuation time, in place of the snapshot's own."
+    )
     k: float | None = Field(default=None, description="Pins VIX's speed of mean reversion, a year.")
     rho: float | None = Field(default=None, description="Pins the correlation of SPX with VIX.")
 

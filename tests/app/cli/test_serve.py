@@ -1,5 +1,7 @@
 import signal
 import socket
+from contextlib import closing
+from http.client import HTTPConnection
 
 from app.examples import examples
 from tests.app.cli.test_commands import run
@@ -35,6 +37,13 @@ def test_no_request_or_job_has_to_compile_or_load_a_kernel(serve):
 
     assert all(result["price"] > 0 for result in results)
     assert server.log.read_text().count("[cache]") == warm > 0
+
+
+def test_a_client_that_reads_only_after_sending_still_gets_its_413(serve):
+    url = serve(VDV_WORKERS="0", VDV_MAX_BODY_BYTES="20000000").http.base_url
+    with closing(HTTPConnection(url.host, url.port)) as connection:
+        connection.request("POST", "/snapshots", b" " * 60_000_000, {"Connection": "close"})
+        assert connection.getresponse().status == 413
 
 
 def test_a_taken_port_is_named(tmp_path):

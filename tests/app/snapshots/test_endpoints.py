@@ -61,7 +61,16 @@ def test_what_is_no_snapshot_is_refused(calibrated, content):
 
 @pytest.mark.parametrize(
     ("name", "value"),
-    [("model", "heston"), ("k", "-1"), ("k", "nan"), ("k", "fast"), ("rho", "-70"), ("as_of", "noon"), ("kappa", "8")],
+    [
+        ("model", "heston"),
+        ("k", "-1"),
+        ("k", "nan"),
+        ("k", "fast"),
+        ("rho", "-70"),
+        ("as_of", "noon"),
+        ("as_of", "2023-01-04\x0015:00"),
+        ("kappa", "8"),
+    ],
 )
 def test_a_bad_setting_is_named(calibrated, name, value):
     assert places(calibrated.post("/snapshots", content=small_day(), params={name: value})) == [name]
