@@ -3,6 +3,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+import vdv
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
 
@@ -14,3 +16,9 @@ def real_market():
     if not folder.is_dir():
         pytest.skip("real market data (../shared/market) is absent")
     return folder
+
+
+@pytest.fixture(scope="session")
+def calibration():
+    """lv-vix on the synthetic sample day."""
+    return vdv.calibrate(vdv.sample_snapshot(), model="lv-vix")

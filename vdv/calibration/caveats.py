@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from vdv.calibration.diagnostics import pooled
-from vdv.calibration.report import Consistency, Fit, Parameters
+from vdv.calibration.report import Consistency, Fit, FutureFit, Parameters
 from vdv.calibration.spx_search import CORRELATIONS, SPEEDS
 from vdv.calibration.targets import Targets
 
@@ -16,8 +16,9 @@ SPX_INSIDE_PERCENT = 50
 def caveats(targets: Targets, parameters: Parameters, fit: Fit, consistency: Consistency) -> Iterator[str]:
     if consistency.identity_error_points > IDENTITY_POINTS:
         yield (
-            f"ψ was floored, on up to {consistency.floored_probability:.1%} of the probability. The VIX identity is "
-            f"off by up to {consistency.identity_error_points:.3f} points, {365 * consistency.worst_years:.0f} days out."
+            f"ψ was floored, on up to {consistency.floored_probability:.1%} of the probability. The VIX identity "
+            f"is off by up to {consistency.identity_error_points:.3f} points, "
+            f"{365 * consistency.worst_years:.0f} days out."
         )
     yield from _of_fit(targets, fit)
     yield from _of_parameters(parameters)
@@ -36,15 +37,15 @@ def _of_fit(targets: Targets, fit: Fit) -> Iterator[str]:
             f"SPX vols are off by {fit.spx.rmse_vol_points:.1f} points (RMSE), and {fit.spx.inside_percent:.0f}% are "
             "within bid and ask: lv-vix has only k and rho to fit them with."
         )
-    for future in fit.futures:
-        if abs(future.model - future.market) > FUTURE_POINTS:
-            cause = (
-                "could not be met" if future.years in targets.frame.times else "is a weekly, which lv-vix does not fit"
-            )
-            yield (
-                f"The VIX future of {future.expiry} {cause}: "
-                f"the model has {future.model:.2f} and the market {future.market:.2f}."
-            )
+    missed = [future for future in fit.futures if abs(future.model - future.market) > FUTURE_POINTS]
+    if weeklies := [future for future in missed if future.years not in targets.frame.times]:
+        yield f"lv-vix does not fit weekly VIX expiries, and prices them on its own futures: {_listed(weeklies)}."
+    if unmet := [future for future in missed if future.years in targets.frame.times]:
+        yield f"The VIX futures curve could not be met: {_listed(unmet)}."
+
+
+def _listed(futures: list[FutureFit]) -> str:
+    return "; ".join(f"{each.expiry} at {each.model:.2f} against {each.market:.2f}" for each in futures)
 
 
 def _of_parameters(parameters: Parameters) -> Iterator[str]:

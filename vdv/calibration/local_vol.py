@@ -115,7 +115,8 @@ def _smoothness(periods: int) -> Floats:
         return differences.T @ differences
 
     in_level = CURVATURE_PENALTY**2 * roughness(SPLINES, 2) + SLOPE_PENALTY**2 * roughness(SPLINES, 1)
-    return np.kron(np.eye(periods), in_level) + TIME_PENALTY**2 * np.kron(roughness(periods, 1), np.eye(SPLINES))
+    in_time = TIME_PENALTY**2 * roughness(periods, 1)
+    return np.asarray(np.kron(np.eye(periods), in_level) + np.kron(in_time, np.eye(SPLINES)))
 
 
 def _excess_cost(log_vols: Floats, speed: float) -> Expansion:

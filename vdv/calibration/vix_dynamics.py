@@ -36,7 +36,7 @@ class VixFrame:
     def span(self) -> Span:
         """Densest a little under the curve, where the law of X has its steep side."""
         lowest = float(self.futures.min())
-        return Span(low=lowest / 4, high=2.5 * self.ceiling, centre=0.9 * float(np.median(self.futures)), width=0.35)
+        return Span(low=lowest / 3, high=2.5 * self.ceiling, centre=0.8 * float(np.median(self.futures)), width=0.32)
 
     def lattice(self, grids: Grids) -> Lattice:
         return self.span.lattice(float(self.futures[0]), grids.levels)

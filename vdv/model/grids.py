@@ -7,7 +7,7 @@ from dataclasses import astuple, dataclass
 class Grids:
     """The size of every grid between a model's parameters and its prices."""
 
-    levels: int = 200
+    levels: int = 320
     """Nodes of the VIX lattice."""
     cells_per_window: int = 30
     """Time cells to 30 days. Coefficients and ψ are constant on a cell."""

@@ -75,7 +75,7 @@ class Lattice:
     def least_variance(self, drift: Floats) -> Floats:
         """The variance rate that moving between neighbours at this drift cannot avoid."""
         gaps = np.diff(self.levels)
-        return np.maximum(drift * np.r_[gaps, 0], -drift * np.r_[0, gaps])
+        return np.asarray(np.maximum(drift * np.r_[gaps, 0], -drift * np.r_[0, gaps]))
 
     def rates(self, drift: Floats, variance: Floats) -> Rates:
         """The jump rates that match a diffusion's drift and variance at each node.

@@ -2,15 +2,14 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
-from functools import lru_cache
-from numbers import Real
 
 import numpy as np
 
 from vdv import black
+from vdv.arrays import Floats, Ints
 from vdv.errors import InstrumentError
 from vdv.market.contracts import Instrument, Underlying, settlement_time, underlying, years_between
 from vdv.market.curves import LogLinearCurve
@@ -19,11 +18,13 @@ from vdv.model.model import Model
 from vdv.pricing.results import Price, Unpriced
 from vdv.pricing.smile import Smile
 from vdv.pricing.spx import Transform
+from vdv.pricing.terms import FUTURE, terms
 from vdv.pricing.vix import vix_smile
 
 BAND = 16
 """One SPX sweep serves expiries up to this many times apart. The bands are fixed, so no price depends on its batch."""
 CACHED_EXPIRIES = 512
+_PENDING = Unpriced("not priced yet")
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,16 @@ class Series:
     extrapolated: bool
     smile: Smile
 
+    def price(self, strikes: Floats, signs: Ints) -> list[Price]:
+        forward, values = self.smile.forward, self.smile.time_value(strikes)
+        prices = self.discount * (values + np.maximum(signs * (forward - strikes), 0))
+        vols = black.implied_vol(forward, strikes, self.years, values)
+        prices[signs == FUTURE], vols[signs == FUTURE] = forward, np.nan
+        return [
+            Price(price, vol if vol > 0 else None, forward, self.discount, self.years, self.extrapolated)
+            for price, vol in zip(prices.tolist(), vols.tolist(), strict=True)
+        ]
+
 
 class Pricer:
     """Solves for an expiry when it is first asked for, and keeps the result. Threads may share one."""
@@ -56,21 +67,24 @@ class Pricer:
 
     def price(self, instruments: Iterable[Instrument]) -> list[Price | Unpriced]:
         """One result for each instrument, in order."""
-        batch = list(instruments)
-        results: dict[int, Price | Unpriced] = {}
-        by_series: dict[tuple[str, date], list[int]] = defaultdict(list)
-        for position, instrument in enumerate(batch):
+        results: list[Price | Unpriced] = []
+        batches: dict[tuple[str, date], list[tuple[int, float, int]]] = defaultdict(list)
+        for position, instrument in enumerate(instruments):
             try:
-                by_series[_checked(instrument)].append(position)
+                expiry, strike, sign = terms(instrument)
+                batches[instrument.root, expiry].append((position, strike, sign))
+                results.append(_PENDING)
             except InstrumentError as error:
-                results[position] = Unpriced(str(error))
-        for (root, expiry), positions in by_series.items():
+                results.append(Unpriced(str(error)))
+        for (root, expiry), batch in batches.items():
+            positions, strikes, signs = zip(*batch, strict=True)
             try:
-                prices = _price_series(self.series(root, expiry), [batch[position] for position in positions])
-                results.update(zip(positions, prices, strict=True))
+                prices: Sequence[Price | Unpriced] = self.series(root, expiry).price(np.array(strikes), np.array(signs))
             except InstrumentError as error:
-                results.update(dict.fromkeys(positions, Unpriced(str(error))))
-        return [results[position] for position in range(len(batch))]
+                prices = [Unpriced(str(error))] * len(batch)
+            for position, price in zip(positions, prices, strict=True):
+                results[position] = price
+        return results
 
     def series(self, root: str, expiry: date) -> Series:
         series = self._series.get((root, expiry))
@@ -100,46 +114,3 @@ class Pricer:
                 self._transforms[band] = Transform.solve(self.model, self.grids, first=first, last=last)
             smile = self._transforms[band].smile(years, forward=float(basis.spx_forwards(years)))
         return Series(years, float(basis.discounts(years)), expiry > basis.horizons[underlying(root)], smile)
-
-
-def _checked(instrument: Instrument) -> tuple[str, date]:
-    """The root and expiry of an instrument that makes sense."""
-    root, strike, kind = instrument.root, instrument.strike, instrument.type
-    if not isinstance(root, str):
-        raise InstrumentError(f"root must be text, such as 'SPXW', not {root!r}")
-    if kind == "future":
-        if underlying(root) != "VIX":
-            raise InstrumentError(f"only VIX has futures here; the forward of {root} comes with each of its options")
-    elif kind not in ("call", "put"):
-        raise InstrumentError(f"type must be call, put or future, not {kind!r}")
-    elif strike is None:
-        raise InstrumentError(f"a {kind} needs a strike")
-    elif (
-        not (type(strike) is float or (isinstance(strike, Real) and type(strike) is not bool)) or not 0 < strike < 1e300
-    ):
-        raise InstrumentError(f"strike must be a positive number, not {strike!r}")
-    expiry = instrument.expiry
-    return root, expiry if type(expiry) is date else _date(
-        expiry.date().isoformat() if isinstance(expiry, datetime) else str(expiry)
-    )
-
-
-@lru_cache(maxsize=4096)
-def _date(text: str) -> date:
-    try:
-        return date.fromisoformat(text)
-    except ValueError:
-        raise InstrumentError(f"expiry must be a date, such as 2025-06-20, not {text[:40]!r}") from None
-
-
-def _price_series(series: Series, instruments: list[Instrument]) -> list[Price]:
-    forward, years, discount = series.smile.forward, series.years, series.discount
-    signs = np.array([{"call": 1, "put": -1, "future": 0}[each.type] for each in instruments])
-    strikes = np.array([forward if each.type == "future" else each.strike for each in instruments], dtype=float)
-    values = series.smile.time_value(strikes)
-    prices = np.where(signs == 0, forward, discount * (values + np.maximum(signs * (forward - strikes), 0)))
-    vols = np.where(signs == 0, np.nan, black.implied_vol(forward, strikes, years, values))
-    return [
-        Price(price, vol if vol > 0 else None, forward, discount, years, series.extrapolated)
-        for price, vol in zip(prices.tolist(), vols.tolist(), strict=True)
-    ]

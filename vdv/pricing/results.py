@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 
-@dataclass(frozen=True, slots=True)
+# Not frozen: that would triple the cost of making one, which is most of the cost of a price.
+@dataclass(slots=True)
 class Price:
     """An option's present value, or a future's undiscounted level, in index points.
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import isotonic_regression
 
 from vdv import black
-from vdv.arrays import Floats
+from vdv.arrays import Floats, kernel
 
 
 @dataclass(frozen=True)
@@ -47,30 +47,36 @@ class Smile:
 
     def time_value(self, strikes: Floats) -> Floats:
         """The out-of-the-money option's undiscounted price."""
-        nodes, values = self.strikes, self.values
-        inside = np.clip(strikes, nodes[0], nodes[-1])
-        left = np.minimum(np.searchsorted(nodes, inside, side="right"), len(nodes) - 1) - 1
-        ends = np.stack([left, left + 1])
-
-        # Work on the put below the forward and on the call above it.
-        is_put = inside < self.forward
-        prices = values[ends] + np.maximum(np.where(is_put, 1, -1) * (nodes[ends] - self.forward), 0)
-        slopes = np.where(is_put, self.below[ends], -self.above[ends])
-        gap = nodes[left + 1] - nodes[left]
-        chord, along = (prices[1] - prices[0]) / gap, (inside - nodes[left]) / gap
-
-        # Delbourgo's rational interpolant matches both slopes, and is convex whenever the data are.
-        early, late = np.maximum(chord - slopes[0], 0), np.maximum(slopes[1] - chord, 0)
-        blend = early * along + late * (1 - along)
-        sag = np.divide(early * late, blend, out=np.zeros_like(blend), where=blend > 0)
-        body = (1 - along) * prices[0] + along * prices[1] - gap * along * (1 - along) * sag
-
-        power = np.where(is_put, nodes[0] * self.below[0] / values[0], -nodes[-1] * self.above[-1] / values[-1])
-        return np.asarray(body * (strikes / inside) ** power)
+        return _interpolate(self.forward, self.strikes, self.values, self.below, self.above, strikes)
 
     def vols(self, strikes: Floats, years: float) -> Floats:
         """Black vols, for comparing with quotes: zero where the time value is."""
         return np.nan_to_num(black.implied_vol(self.forward, strikes, years, self.time_value(strikes)))
+
+
+@kernel
+def _interpolate(
+    forward: float, nodes: Floats, values: Floats, below: Floats, above: Floats, strikes: Floats
+) -> Floats:
+    """Delbourgo's rational interpolant: it matches prices and slopes at the nodes, and is convex when they are."""
+    answers = np.empty(len(strikes))
+    for i, strike in enumerate(strikes):
+        if strike <= nodes[0]:
+            answers[i] = values[0] * (strike / nodes[0]) ** (nodes[0] * below[0] / values[0])
+        elif strike >= nodes[-1]:
+            answers[i] = values[-1] * (nodes[-1] / strike) ** (nodes[-1] * above[-1] / values[-1])
+        else:
+            # Work on the put below the forward and on the call above it.
+            j = int(np.searchsorted(nodes, strike)) - 1
+            sign, tail = (-1, below) if strike < forward else (1, above)
+            left = values[j] + max(sign * (forward - nodes[j]), 0)
+            right = values[j + 1] + max(sign * (forward - nodes[j + 1]), 0)
+            gap = nodes[j + 1] - nodes[j]
+            chord, along = (right - left) / gap, (strike - nodes[j]) / gap
+            early, late = max(chord + sign * tail[j], 0), max(-sign * tail[j + 1] - chord, 0)
+            sag = early * late / (early * along + late * (1 - along)) if early * late > 0 else 0.0
+            answers[i] = (1 - along) * left + along * right - gap * along * (1 - along) * sag
+    return answers
 
 
 def _convex_nodes(strikes: Floats, values: Floats, forward: float) -> tuple[Floats, Floats]:

@@ -22,8 +22,12 @@ DEGREE = 7
 """Of the spline through the frequencies."""
 PERIOD, LONGEST_PERIOD = 200, 90.0
 """The inversion's range of log strikes: in standard deviations, and at most."""
-NOISE = 1e-10
-"""Per unit of deviation: the time value under which a smile's tails take over."""
+PUT_NOISE, CALL_NOISE = 1e-9, 1e-6
+"""The time values, over forward × deviation, under which a smile's tails take over.
+
+Far puts are limited by the inversion's absolute error. Far calls fall so steeply when ρ is near −1
+that the lattice's relative error gets there first.
+"""
 
 
 @dataclass(frozen=True)
@@ -77,7 +81,7 @@ class Transform:
         picks = _strike_offsets(self.grids.strikes_per_deviation)
         strikes = np.exp(period / size * picks)
         values = black.time_value(1.0, strikes, 1.0, deviation) + np.sqrt(strikes) * correction[picks]
-        noise = NOISE * deviation * np.sqrt(strikes)
+        noise = np.where(picks < 0, PUT_NOISE, CALL_NOISE) * deviation * np.sqrt(strikes)
         return Smile.through(forward * strikes, forward * values, forward=forward, noise=forward * noise)
 
 

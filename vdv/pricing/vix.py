@@ -33,7 +33,7 @@ def _time_values(levels: Floats, law: Floats, forward: float) -> Floats:
     gaps = np.diff(levels)
     puts = np.r_[0, np.cumsum(np.cumsum(law)[:-1] * gaps)]
     calls = np.r_[np.cumsum(np.cumsum(law[::-1])[:-1] * gaps[::-1])[::-1], 0]
-    return np.where(levels < forward, puts, calls)
+    return np.asarray(np.where(levels < forward, puts, calls), dtype=float)
 
 
 def _zoomed(vix: Diffusion, years: float, grids: Grids) -> Diffusion:

@@ -1,0 +1,47 @@
+import io
+import json
+
+import numpy as np
+import pytest
+
+import vdv
+
+INSTRUMENTS = [vdv.Instrument("SPX", "2025-09-19", 5800, "put"), vdv.Instrument("VIX", "2025-08-20", 22)]
+
+
+def rewritten(calibration, *, header=None, **arrays):
+    members = dict(np.load(io.BytesIO(calibration.to_bytes())))
+    text = json.dumps(json.loads(members["header"].tobytes()) | (header or {}))
+    buffer = io.BytesIO()
+    np.savez(buffer, **members | arrays | {"header": np.frombuffer(text.encode(), dtype=np.uint8)})
+    return buffer.getvalue()
+
+
+def test_a_saved_calibration_opens_whole(calibration, tmp_path):
+    calibration.save(tmp_path / "day.vdv")
+    loaded = vdv.Calibration.load(tmp_path / "day.vdv")
+
+    assert loaded.report == calibration.report
+    assert loaded.price(INSTRUMENTS) == calibration.price(INSTRUMENTS)
+    np.testing.assert_equal(loaded.arrays(), calibration.arrays())
+
+
+def test_the_arrays_state_the_drift_in_points(calibration):
+    arrays = calibration.arrays()
+    assert arrays["psi"].shape == (len(arrays["times"]) - 1, len(arrays["vix"]))
+    np.testing.assert_allclose(arrays["drift"], arrays["k"][:, None] * (arrays["theta"][:, None] - arrays["vix"]))
+
+
+def test_a_later_format_is_refused_by_name(calibration):
+    with pytest.raises(vdv.FormatError, match="format version 99"):
+        vdv.Calibration.from_bytes(rewritten(calibration, header={"format_version": 99}))
+
+
+def test_damage_is_a_format_error(calibration):
+    whole = calibration.to_bytes()
+    flipped = whole[:40_000] + bytes([whole[40_000] ^ 1]) + whole[40_001:]
+    wrong_shape, pickled = rewritten(calibration, psi=np.ones((3, 3))), rewritten(calibration, k=np.array([{}]))
+    off_lattice = rewritten(calibration, header={"spot_index": 9999})
+    for content in (b"", b"{}", whole[:5000], flipped, wrong_shape, pickled, off_lattice):
+        with pytest.raises(vdv.FormatError, match="damaged"):
+            vdv.Calibration.from_bytes(content)

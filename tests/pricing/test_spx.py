@@ -1,0 +1,73 @@
+import numpy as np
+import pytest
+import QuantLib as ql
+
+from tests.references import WINDOW, constant_diffusion, dense, sdirk
+from vdv import black
+from vdv.model.diffusion import Diffusion
+from vdv.model.grids import Grids
+from vdv.model.lattice import Lattice
+from vdv.model.model import Model
+from vdv.pricing import kernels
+from vdv.pricing.spx import Transform
+
+
+def heston_as_vdv(v0, kappa, theta, xi, rho):
+    """Heston's variance mapped to its VIX, on as many nodes as a calibration has."""
+    b = -np.expm1(-kappa * WINDOW) / (kappa * WINDOW)
+    size, start = Grids().levels, 110
+    variance = v0 * (np.sinh(np.arange(size) / 90) / np.sinh(start / 90)) ** 2
+    levels = np.sqrt(b * variance + theta * (1 - b))
+    sigma = xi * b * np.sqrt(variance) / (2 * levels)
+    drift = (kappa * (theta - levels**2) - sigma**2) / (2 * levels)
+    vix = Diffusion(np.array([0, 10.0]), Lattice(levels, start), drift[None], (sigma / levels)[None])
+    return Model(vix, variance[None], np.full((1, size), rho))
+
+
+def quantlib_time_values(parameters, days, strikes):
+    today = ql.Settings.instance().evaluationDate
+    flat = ql.YieldTermStructureHandle(ql.FlatForward(today, 0.0, ql.Actual365Fixed()))
+    process = ql.HestonProcess(flat, flat, ql.QuoteHandle(ql.SimpleQuote(1.0)), *parameters)
+    engine = ql.AnalyticHestonEngine(ql.HestonModel(process), 1e-12, 100_000)
+    for strike in strikes:
+        payoff = ql.PlainVanillaPayoff(ql.Option.Put if strike < 1 else ql.Option.Call, strike)
+        option = ql.VanillaOption(payoff, ql.EuropeanExercise(today + days))
+        option.setPricingEngine(engine)
+        yield option.NPV()
+
+
+@pytest.mark.parametrize(
+    "parameters", [(0.04, 2, 0.04, 0.5, -0.7), (0.024, 5, 0.05, 0.9, -0.8), (0.09, 1, 0.06, 0.4, 0.3)]
+)
+@pytest.mark.parametrize(("first", "days"), [(1 / 256, (2, 7, 21)), (1 / 16, (30, 91, 365)), (1, (730, 1825))])
+def test_heston_dynamics_give_quantlibs_heston_prices(parameters, first, days):
+    transform = Transform.solve(heston_as_vdv(*parameters), Grids(), first=first, last=min(16 * first, 10))
+    for day in days:
+        years = day / 365
+        strikes = np.exp(np.linspace(-1, 0.35, 28) * np.sqrt(years))
+        values = np.fromiter(quantlib_time_values(parameters, day, strikes), float)
+        quoted = values > 1e-6  # a tenth of a tick, with SPX at 5,000
+        expected = black.implied_vol(1, strikes[quoted], years, values[quoted])
+        assert np.abs(transform.smile(years, forward=1.0).vols(strikes[quoted], years) - expected).max() < 0.0002
+
+
+@pytest.mark.parametrize("years", [2 / 525_600, 0.001, 0.3])
+def test_constant_variance_gives_black(years):
+    vix = constant_diffusion(speed=3, level=0.2, vol=1.0)
+    model = Model(vix, np.full_like(vix.drift, 0.04), np.full_like(vix.drift, -0.9))
+    strikes = 5000 * np.exp(np.linspace(-3, 3, 25) * 0.2 * np.sqrt(years))
+    smile = Transform.solve(model, Grids(), first=years / 1.3, last=5 * years).smile(years, forward=5000.0)
+    np.testing.assert_allclose(smile.vols(strikes, years), 0.2, atol=1e-4)
+
+
+def test_the_kernel_is_a_product_of_dense_steps():
+    tables = np.random.default_rng(2).uniform(0.1, 1, (2, 5, 12)) * np.array([30, 30, -2, 2, 0.1])[:, None]
+    tables[:, [0, 2], 0] = tables[:, [1, 3], -1] = 0
+    times, cells, frequencies = np.array([0, 0.01, 0.03, 0.04]), np.array([0, 0, 1]), np.linspace(0, 20, 32)
+    ends, _ = kernels.sweep_transform(tables, times, cells, 5, frequencies)
+    for u, found in zip(frequencies, ends.T, strict=True):
+        state = np.eye(12)[5]
+        for i, (down, up, tilt_down, tilt_up, psi) in enumerate(tables[cells]):
+            generator = dense(down + 1j * u * tilt_down, up + 1j * u * tilt_up) - np.diag(psi * (u**2 + 0.25) / 2)
+            state = state @ sdirk(generator, times[i + 1] - times[i])
+            assert found[i + 1] == pytest.approx(state.sum(), abs=1e-13)
