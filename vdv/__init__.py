@@ -4,9 +4,9 @@ The names below are the public interface, and keep working in later releases. Th
 """
 
 from vdv.calibration.archive import FORMAT_VERSION
-from vdv.calibration.chain import calibrate
 from vdv.calibration.report import Report
 from vdv.calibration.result import Calibration
+from vdv.calibration.run import calibrate
 from vdv.calibration.settings import DEFAULT_MODEL, MODELS, Settings
 from vdv.errors import CalibrationError, FormatError, InstrumentError, SettingsError, SnapshotError, VdvError
 from vdv.market.cleaning import clean

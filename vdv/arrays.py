@@ -18,7 +18,16 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 def kernel(function: Function) -> Function:
     """Compile a loop to machine code, cached on disk and free of the GIL.
 
-    The cache does not notice a change to a callee in another file, so a kernel calls only kernels
-    of its own file. Numba's own thread pools are avoided: they do not survive a fork or concurrent callers.
+    The cache does not notice a change to a callee in another file: after editing one, touch its callers' files.
+    Numba's own thread pools are avoided, as they do not survive a fork or concurrent callers.
     """
-    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})(function))
+    return _compiled(function, fastmath={"contract"})
+
+
+def vector_kernel(function: Function) -> Function:
+    """A kernel whose numbers are all finite, so that a real times a complex costs two products and not four."""
+    return _compiled(function, fastmath={"contract", "nnan", "ninf", "nsz"})
+
+
+def _compiled(function: Function, *, fastmath: set[str]) -> Function:
+    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy", fastmath=fastmath)(function))

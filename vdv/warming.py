@@ -1,8 +1,11 @@
 """Paying for compilation ahead of time."""
 
+from dataclasses import replace
 from functools import cache
 
-from vdv.calibration.chain import calibrate
+from vdv.calibration.run import calibrate_market
+from vdv.calibration.settings import MODELS, Settings
+from vdv.market.cleaning import clean
 from vdv.sample import sample_snapshot
 
 
@@ -10,6 +13,9 @@ from vdv.sample import sample_snapshot
 def warm_up() -> None:
     """Compile every kernel, or load it from the disk cache, and build the exchange calendar.
 
-    It calibrates the synthetic sample with k and ρ pinned, which takes every path that a real request takes.
+    It calibrates a corner of the synthetic sample with each model, which takes every path that a request takes.
     """
-    calibrate(sample_snapshot(), k=5.0, rho=-0.9)
+    market = clean(sample_snapshot())
+    corner = replace(market, spx=market.spx[4:6], vix=market.vix[1:2], futures=market.futures[1:2])
+    for model in MODELS:
+        calibrate_market(corner, Settings(model=model, k=5.0, rho=-0.9))

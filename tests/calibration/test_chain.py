@@ -5,7 +5,7 @@ import pytest
 
 import vdv
 from tests.references import identity_gap
-from vdv.calibration.chain import run_chain
+from vdv.calibration.lv_vix.chain import run_chain
 from vdv.model.grids import Grids
 from vdv.sample import sample_bytes
 
@@ -75,7 +75,7 @@ def test_a_floor_is_reported_with_its_true_cost():
 
 
 def test_the_search_weighs_the_identity(calibration, monkeypatch):
-    monkeypatch.setattr("vdv.calibration.spx_search.IDENTITY_WEIGHT", 0)
+    monkeypatch.setattr("vdv.calibration.lv_vix.spx_search.IDENTITY_WEIGHT", 0)
     careless = lv_vix(sample()).report
     assert careless.parameters.k > calibration.report.parameters.k + 1
     assert careless.consistency.identity_error_points > 2 * calibration.report.consistency.identity_error_points

@@ -5,7 +5,7 @@ import pytest
 
 import vdv
 from benchmarks.scoring import ScoreTable
-from vdv.calibration.chain import run_chain
+from vdv.calibration.lv_vix.chain import run_chain
 from vdv.model.grids import Grids
 
 DAYS = ["2019-12-20", "2023-02-15", "2023-08-18", "2026-07-27", "2026-07-28", "2026-07-29"]

@@ -7,7 +7,7 @@ from vdv import black
 from vdv.model.diffusion import Diffusion
 from vdv.model.grids import Grids
 from vdv.model.lattice import Lattice
-from vdv.model.model import Model
+from vdv.model.model import Jumps, Model
 from vdv.pricing import kernels
 from vdv.pricing.spx import Transform
 
@@ -21,7 +21,7 @@ def heston_as_vdv(v0, kappa, theta, xi, rho):
     sigma = xi * b * np.sqrt(variance) / (2 * levels)
     drift = (kappa * (theta - levels**2) - sigma**2) / (2 * levels)
     vix = Diffusion(np.array([0, 10.0]), Lattice(levels, start), drift[None], (sigma / levels)[None])
-    return Model(vix, variance[None], np.full((1, size), rho))
+    return Model(vix, variance[None], np.full((1, size), rho), Jumps.none(1, size))
 
 
 def quantlib_time_values(parameters, days, strikes):
@@ -54,7 +54,7 @@ def test_heston_dynamics_give_quantlibs_heston_prices(parameters, first, days):
 @pytest.mark.parametrize("years", [2 / 525_600, 0.001, 0.3])
 def test_constant_variance_gives_black(years):
     vix = constant_diffusion(speed=3, level=0.2, vol=1.0)
-    model = Model(vix, np.full_like(vix.drift, 0.04), np.full_like(vix.drift, -0.9))
+    model = Model(vix, np.full_like(vix.drift, 0.04), np.full_like(vix.drift, -0.9), Jumps.none(*vix.drift.shape))
     strikes = 5000 * np.exp(np.linspace(-3, 3, 25) * 0.2 * np.sqrt(years))
     smile = Transform.solve(model, Grids(), first=years / 1.3, last=5 * years).smile(years, forward=5000.0)
     np.testing.assert_allclose(smile.vols(strikes, years), 0.2, atol=1e-4)

@@ -19,7 +19,7 @@ from vdv.market.curves import LogLinearCurve
 from vdv.model.diffusion import Diffusion
 from vdv.model.grids import Grids
 from vdv.model.lattice import Lattice
-from vdv.model.model import Model
+from vdv.model.model import Jumps, Model
 from vdv.pricing.pricer import Basis, Pricer
 
 FORMAT_VERSION = 1
@@ -27,12 +27,16 @@ FORMAT_VERSION = 1
 
 @dataclass(frozen=True)
 class Contents:
-    """All that a calibration holds. `speeds` and `mean_levels` are k and θ by cell."""
+    """All that a calibration holds. `speeds` and `mean_levels` are k and θ by cell.
+
+    `departures` are the joint fit's parameters, from which a later one can start. lv-vix has none.
+    """
 
     report: Report
     pricer: Pricer
     speeds: Floats
     mean_levels: Floats
+    departures: Floats
 
 
 def pack(contents: Contents) -> bytes:
@@ -51,10 +55,14 @@ def pack(contents: Contents) -> bytes:
         levels=model.vix.lattice.levels,
         k=contents.speeds,
         theta=contents.mean_levels,
+        departures=contents.departures,
         drift=model.vix.drift,
         local_vol=model.vix.local_vol,
         psi=model.psi,
         rho=model.rho,
+        jump_means=model.jumps.means,
+        jump_deviations=model.jumps.deviations,
+        jump_shares=model.jumps.shares,
         discounts=np.stack([basis.discounts.years, basis.discounts.values]),
         spx_forwards=np.stack([basis.spx_forwards.years, basis.spx_forwards.values]),
     )
@@ -74,21 +82,33 @@ def unpack(content: bytes) -> Contents:
         report = Report.model_validate(header["report"])
         lattice = Lattice(arrays["levels"], int(header["spot_index"]))
         vix = Diffusion(arrays["times"], lattice, arrays["drift"], arrays["local_vol"])
-        model = _checked(Model(vix, arrays["psi"], arrays["rho"]))
+        model = _checked(
+            Model(
+                vix,
+                arrays["psi"],
+                arrays["rho"],
+                Jumps(arrays["jump_means"], arrays["jump_deviations"], arrays["jump_shares"]),
+            )
+        )
         discounts, forwards = LogLinearCurve(*arrays["discounts"]), LogLinearCurve(*arrays["spx_forwards"])
-        basis = Basis(report.as_of, discounts, forwards, {"SPX": report.horizon.spx, "VIX": report.horizon.vix})
-        return Contents(report, Pricer(model, basis, Grids(**header["grids"])), arrays["k"], arrays["theta"])
+        basis = Basis(report.as_of, discounts, forwards, report.horizon.spx, report.horizon.vix)
+        pricer = Pricer(model, basis, Grids(**header["grids"]))
+        return Contents(report, pricer, arrays["k"], arrays["theta"], arrays["departures"])
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError, KeyError, TypeError, ValueError, RuntimeError) as error:
         raise FormatError(f"This is not a stored calibration, or it is damaged: {error}") from error
 
 
 def _checked(model: Model) -> Model:
     """The kernels trust their arrays' shapes."""
-    vix = model.vix
-    shape = (len(vix.edges) - 1, len(vix.lattice.levels))
-    tables = (vix.drift, vix.local_vol, model.psi, model.rho)
-    if any(table.shape != shape or not np.isfinite(table).all() for table in tables):
+    vix, jumps = model.vix, model.jumps
+    cells, nodes, classes = len(vix.edges) - 1, len(vix.lattice.levels), len(jumps.means)
+    expected = [
+        *((table, (cells, nodes)) for table in (vix.drift, vix.local_vol, model.psi, model.rho)),
+        *((table, (classes, cells)) for table in (jumps.means, jumps.deviations)),
+        (jumps.shares, (classes, cells, nodes)),
+    ]
+    if any(table.shape != shape or not np.isfinite(table).all() for table, shape in expected):
         raise ValueError("its tables are not finite, or do not match its times and levels")
-    if not 0 <= vix.lattice.start < shape[1]:
+    if not 0 <= vix.lattice.start < nodes:
         raise ValueError("spot is not on its lattice")
     return model

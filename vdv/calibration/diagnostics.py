@@ -5,11 +5,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from vdv import black
-from vdv.arrays import Floats
-from vdv.calibration.report import ExpiryFit, Fit, FitSummary, FutureFit
+from vdv.arrays import Bools, Floats
+from vdv.calibration.report import Consistency, ExpiryFit, Fit, FitSummary, FutureFit
 from vdv.market.contracts import underlying
 from vdv.market.market import Market, Slice
+from vdv.model.coupling import identity_gaps
+from vdv.model.diffusion import Diffusion
+from vdv.model.units import POINTS
 from vdv.pricing.pricer import Pricer
+
+UNREACHED = 1e-6
+"""A floor that VIX is less likely than this to meet, at every time, is not reported as one."""
 
 
 def measure_fit(pricer: Pricer, market: Market) -> Fit:
@@ -25,10 +31,23 @@ def measure_fit(pricer: Pricer, market: Market) -> Fit:
         for future in market.futures
     ]
     spx, vix = (
-        pooled([fit for fit in expiries if underlying(fit.root) == name and not fit.extrapolated])
-        for name in ("SPX", "VIX")
+        [fit for fit in expiries if underlying(fit.root) == name and not fit.extrapolated] for name in ("SPX", "VIX")
     )
-    return Fit(spx=spx, vix=vix, expiries=expiries, futures=futures)
+    return Fit(spx=pooled(spx), vix=pooled(vix) if vix else None, expiries=expiries, futures=futures)
+
+
+def measure_consistency(vix: Diffusion, psi: Floats, *, floored: Bools) -> Consistency:
+    """The VIX identity on the stored tables. `floored` marks where ψ is not what the identity asked for."""
+    gaps, laws = identity_gaps(vix, psi)
+    errors = POINTS * np.sqrt(np.sum(laws * gaps**2, axis=1))
+    chance = min(float(np.sum(laws * floored, axis=1).max()), 1.0)
+    return Consistency(
+        floored=chance > UNREACHED,
+        floored_probability=chance,
+        identity_error_points=errors.max(),
+        worst_years=vix.edges[errors.argmax()],
+        identity_error_today_points=POINTS * gaps[0, vix.lattice.start],
+    )
 
 
 def pooled(fits: Sequence[FitSummary]) -> FitSummary:
@@ -40,20 +59,16 @@ def pooled(fits: Sequence[FitSummary]) -> FitSummary:
     )
 
 
-def quoted_vols(pricer: Pricer, quotes: Slice) -> Floats:
-    """The model's prices as vols on the market's forward, which an unfitted VIX expiry does not share.
-
-    A price that no vol explains on that forward counts as a vol of zero.
-    """
+def quoted_values(pricer: Pricer, quotes: Slice) -> Floats:
+    """Undiscounted prices of the options that are out of the money on the market's forward, which may not be ours."""
     smile, strikes = pricer.series(quotes.root, quotes.expiry).smile, quotes.strikes
     intrinsic = np.maximum(np.where(strikes < quotes.forward, -1, 1) * (smile.forward - strikes), 0)
-    return np.nan_to_num(
-        black.implied_vol(quotes.forward, strikes, quotes.years, smile.time_value(strikes) + intrinsic)
-    )
+    return np.asarray(smile.time_value(strikes) + intrinsic)
 
 
 def _expiry_fit(pricer: Pricer, quotes: Slice) -> ExpiryFit:
-    vols = quoted_vols(pricer, quotes)
+    """A price that no vol explains on the market's forward counts as a vol of zero."""
+    vols = np.nan_to_num(black.implied_vol(quotes.forward, quotes.strikes, quotes.years, quoted_values(pricer, quotes)))
     return ExpiryFit(
         root=quotes.root,
         expiry=quotes.expiry,

@@ -13,19 +13,24 @@ class Stages:
 
     def __init__(self, shares: dict[str, float], listener: Listener | None) -> None:
         self.timings: dict[str, float] = {}
-        self._shares, self._listener = shares, listener
+        self._shares, self._listener, self._done = shares, listener, 0.0
 
     @contextmanager
     def run(self, name: str) -> Iterator[Callable[[float], None]]:
-        """Time a stage. It may report its own progress, from 0 to 1, to the function that this yields."""
-        before = sum(self._shares[done] for done in self.timings)
+        """Time a stage. It may report its own progress, from 0 to 1, to the function that this yields.
+
+        A stage that is run again adds to its time, and progress never goes back.
+        """
+        names, shares = list(self._shares), list(self._shares.values())
+        before = sum(shares[: names.index(name)])
 
         def advance(fraction: float) -> None:
+            self._done = max(self._done, float(before + min(fraction, 1) * self._shares[name]) / sum(shares))
             if self._listener is not None:
-                self._listener(name, (before + min(fraction, 1) * self._shares[name]) / sum(self._shares.values()))
+                self._listener(name, self._done)
 
         started = time.perf_counter()
         advance(0)
         yield advance
-        self.timings[name] = time.perf_counter() - started
+        self.timings[name] = self.timings.get(name, 0) + time.perf_counter() - started
         advance(1)

@@ -1,6 +1,7 @@
 """What a calibration says about itself: parameters, fit, consistency, warnings and timings."""
 
 from datetime import date, datetime
+from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -10,21 +11,32 @@ class _Record(BaseModel):
 
 
 class MeanLevel(_Record):
-    """One step of θ_t. The last step holds for ever."""
+    """θ from one VIX expiry to the next. In the joint model, the constant that would give the same future."""
 
     expiry: date = Field(description="The VIX expiry at which the step ends.")
     years: float
     level: float = Field(description="θ, in index points.")
 
 
-class Parameters(_Record):
-    """The scalar parameters and θ_t. The surfaces σ_LV and ψ are in the model's arrays."""
+class Term(_Record):
+    """The joint model at one tenor. Weekends are averaged out, and what varies with VIX is taken at its RMS level."""
 
-    k: float = Field(description="VIX's speed of mean reversion, a year.")
-    rho: float = Field(description="The correlation of SPX with VIX.")
-    vix_spot: float = Field(description="Where VIX starts, in index points.")
+    years: float
+    k: float
+    rho: float
+    forward_vol: float = Field(description="√E[ψ], the vol of a variance swap that starts and ends around then.")
+    jump_share: float = Field(description="The part of ψ that jumps carry.")
+
+
+class Parameters(_Record):
+    """A summary. The model's arrays state every surface in full."""
+
+    k: float = Field(description="VIX's speed of mean reversion, a year. Where it varies, its value 30 days out.")
+    rho: float = Field(description="The correlation of SPX's diffusion with VIX. Where it varies, likewise.")
+    vix_spot: float = Field(description="Where the model's VIX starts, in index points.")
     theta: list[MeanLevel]
     pinned: list[str] = Field(description="The parameters that the request fixed.")
+    terms: list[Term] = Field(description="Empty for lv-vix, whose k and ρ are constants.")
 
 
 class FitSummary(_Record):
@@ -59,7 +71,7 @@ class Fit(_Record):
     """The summaries cover every cleaned quote up to the horizon, far wings included."""
 
     spx: FitSummary
-    vix: FitSummary
+    vix: FitSummary | None = Field(description="Null when the snapshot has no VIX options.")
     expiries: list[ExpiryFit]
     futures: list[FutureFit]
 
@@ -80,7 +92,31 @@ class Horizon(_Record):
     """The last expiry that was fitted in each market. Later prices are flagged as extrapolated."""
 
     spx: date
-    vix: date
+    vix: date | None = Field(description="Null with no VIX options: every VIX price is then flagged.")
+
+
+class VarianceBasis(_Record):
+    """What each market says of √E[VIX²] at one VIX expiry, from its listed quotes alone, in index points."""
+
+    expiry: date
+    years: float
+    from_spx: float = Field(description="The forward log contract over the 30 days after the expiry.")
+    from_vix: float = Field(description="The future and the strip of VIX options.")
+    basis: float = Field(description="`from_vix` less `from_spx`. Unlisted wings are all that can explain it.")
+
+
+class Quality(_Record):
+    """good: fit to quote from. fair: usable, within the limits that `reasons` give. poor: do not use unexamined."""
+
+    verdict: Literal["good", "fair", "poor"]
+    reasons: list[str]
+
+
+class Start(_Record):
+    """The calibration whose parameters a fit began with."""
+
+    as_of: datetime
+    fingerprint: str = Field(description="That calibration's own `fingerprint`.")
 
 
 class Report(_Record):
@@ -89,9 +125,14 @@ class Report(_Record):
     model: str
     as_of: datetime
     version: str = Field(description="The release of vdv that calibrated.")
+    fingerprint: str = Field(description="A hash of the model's arrays: equal for two runs with the same result.")
+    started_from: Start | None = Field(description="Null for a cold start.")
+    quality: Quality
+    market_vix_spot: float | None = Field(description="The snapshot's VIX, or Cboe's formula on its SPX options.")
     parameters: Parameters
     fit: Fit
     consistency: Consistency
+    variance_basis: list[VarianceBasis]
     horizon: Horizon
     dropped: dict[str, int] = Field(description="The snapshot's rows that were left out, by reason.")
     warnings: list[str]

@@ -38,6 +38,7 @@ class Calibration:
         """The model, enough to simulate it elsewhere. VIX, θ and the drift are in index points.
 
         `times` is [n + 1] and `vix` is [m]; `k` and `theta` are [n]; `drift`, `local_vol`, `psi` and `rho` are [n, m].
+        `jump_share` is [c, n, m], and `jump_mean` and `jump_deviation` are [c, n], for c classes of jump: 0 in lv-vix.
         Row i holds from `times[i]` to `times[i + 1]`, and is linear in VIX between the levels.
         """
         model = self._contents.pricer.model
@@ -50,6 +51,9 @@ class Calibration:
             "local_vol": model.vix.local_vol.copy(),
             "psi": model.psi.copy(),
             "rho": model.rho.copy(),
+            "jump_share": model.jumps.shares.copy(),
+            "jump_mean": model.jumps.means.copy(),
+            "jump_deviation": model.jumps.deviations.copy(),
         }
 
     def to_bytes(self) -> bytes:

@@ -5,8 +5,8 @@ from numbers import Real
 
 from vdv.errors import SettingsError
 
-MODELS = ("lv-vix",)
-DEFAULT_MODEL = "lv-vix"
+MODELS = ("lv-vix-joint", "lv-vix")
+DEFAULT_MODEL = "lv-vix-joint"
 PINNABLE = {"k": (0.01, 50.0), "rho": (-1.0, 1.0)}
 
 
@@ -27,3 +27,7 @@ class Settings:
                 isinstance(value, bool) or not isinstance(value, Real) or not low <= float(value) <= high
             ):
                 raise SettingsError(name, f"{name} must be a number from {low:g} to {high:g}, not {value!r}")
+
+    @property
+    def pinned(self) -> list[str]:
+        return [name for name in PINNABLE if getattr(self, name) is not None]

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 
+import numpy as np
+
 from vdv.arrays import Floats
 from vdv.market.curves import LogLinearCurve
 
@@ -24,6 +26,16 @@ class Slice:
     @property
     def mid_vols(self) -> Floats:
         return (self.bid_vols + self.ask_vols) / 2
+
+    @property
+    def money_vol(self) -> float:
+        """The mid vol at the forward, or at the nearest strike if the quotes lie to one side of it."""
+        return float(np.interp(self.forward, self.strikes, self.mid_vols))
+
+    @property
+    def deviation(self) -> float:
+        """The standard deviation of the log return, at that vol."""
+        return float(self.money_vol * np.sqrt(self.years))
 
 
 @dataclass(frozen=True)

@@ -42,6 +42,7 @@ def consistent_coupling(diffusion: Diffusion) -> Floats:
     """
     edges, (down, up), levels = diffusion.edges, diffusion.rates, diffusion.lattice.levels
     steps = window_steps(diffusion.edges)
+    origins = np.searchsorted(steps.times, edges[:-1])
     psi = -WINDOW * diffusion.rates.apply(levels**2)
     psi[-1] = stationary_coupling(Rates(down[-1], up[-1]), levels)
 
@@ -49,19 +50,22 @@ def consistent_coupling(diffusion: Diffusion) -> Floats:
     while known > 0:
         cells = np.arange(np.searchsorted(edges, edges[known] - WINDOW - SECOND / 2), known)
         starts, ends = edges[cells], edges[cells + 1]
-        later = kernels.sweep_integrals(down, up, *steps, psi, cells + 1, starts + WINDOW, ends + WINDOW)
+        later = kernels.sweep_integrals(down, up, *steps, psi, origins[cells + 1], starts + WINDOW, ends + WINDOW)
         psi[cells] += kernels.spread_over_steps(down[cells], up[cells], ends - starts, later)
         known = int(cells[0])
     return psi
 
 
-def implied_vix(diffusion: Diffusion, psi: Floats) -> Floats:
-    """√(E[∫ψ]/Θ) over the coming window, at each cell's start and node. The VIX identity says that it is X."""
-    steps = window_steps(diffusion.edges)
-    starts = diffusion.edges[:-1]
-    windows = np.array_split(np.arange(len(starts)), int(diffusion.horizon / WINDOW) + 1)
+def identity_gaps(diffusion: Diffusion, psi: Floats) -> tuple[Floats, Floats]:
+    """√(E[∫ψ]/Θ) − X over the coming window, which the VIX identity says is zero, and the law of X.
+
+    Both are by node, at the start of each cell.
+    """
+    steps, starts = window_steps(diffusion.edges), diffusion.edges[:-1]
+    origins, windows = np.searchsorted(steps.times, starts), starts // WINDOW
     integrals = [
-        kernels.sweep_integrals(*diffusion.rates, *steps, psi, cells, starts[cells], starts[cells] + WINDOW)
-        for cells in windows
+        kernels.sweep_integrals(*diffusion.rates, *steps, psi, origins[cells], starts[cells], starts[cells] + WINDOW)
+        for cells in (windows == window for window in np.unique(windows))
     ]
-    return np.sqrt(np.maximum(np.concatenate(integrals), 0) / WINDOW)
+    gaps = np.sqrt(np.maximum(np.concatenate(integrals), 0) / WINDOW) - diffusion.lattice.levels
+    return gaps, np.maximum(diffusion.laws(steps)[origins], 0)

@@ -1,6 +1,6 @@
 """How finely the equations are solved."""
 
-from dataclasses import astuple, dataclass
+from dataclasses import asdict, dataclass
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -13,13 +13,10 @@ class Grids:
     """Time cells to 30 days. Coefficients and ψ are constant on a cell."""
     steps: int = 48
     """The fewest time steps that lead to any expiry."""
-    frequencies: int = 96
-    """Frequencies at which SPX's transform is solved."""
-    strikes_per_deviation: int = 40
-    """Strikes of an SPX smile to one standard deviation of its log return."""
+    frequencies: int = 12
+    """Frequencies of SPX's transform to each factor of e."""
+    strikes: int = 96
+    """Strikes of an SPX smile to each factor of e in their distance from the forward."""
 
     def doubled(self) -> "Grids":
-        levels, cells, steps, frequencies, strikes = (2 * size for size in astuple(self))
-        return Grids(
-            levels=levels, cells_per_window=cells, steps=steps, frequencies=frequencies, strikes_per_deviation=strikes
-        )
+        return Grids(**{name: 2 * size for name, size in asdict(self).items()})

@@ -77,17 +77,16 @@ def sweep_laws(down: Floats, up: Floats, times: Floats, cells: Ints, start: int)
 
 
 @kernel
-def _add_spreading(
-    tangents: Floats, first: int, law: Floats, shocks: Floats, down: Floats, up: Floats, scale: float
-) -> None:
-    """Add scale·(∂L)ᵀ·law to the columns from `first`, where ∂L is `shocks` times the stencil (down, up)."""
-    for j in range(1, len(law) - 1):
-        falling, rising = scale * law[j] * down[j], scale * law[j] * up[j]
-        below, here, above = tangents[j - 1, first:], tangents[j, first:], tangents[j + 1, first:]
-        for c, shock in enumerate(shocks[j]):
-            below[c] += falling * shock
-            here[c] -= (falling + rising) * shock
-            above[c] += rising * shock
+def _add_flows(tangents: Floats, first: int, law: Floats, down: Floats, up: Floats, scale: float) -> None:
+    """Add scale·(∂L)ᵀ·law to the columns from `first`, where ∂L has the rates `down` and `up` by node and column."""
+    last = len(law) - 1
+    for j in range(last + 1):
+        below, here, above = tangents[max(j - 1, 0), first:], tangents[j, first:], tangents[min(j + 1, last), first:]
+        for c in range(down.shape[1]):
+            falling, rising = scale * law[j] * down[j, c], scale * law[j] * up[j, c]
+            below[c] += falling
+            here[c] -= falling + rising
+            above[c] += rising
 
 
 @kernel
@@ -97,34 +96,36 @@ def sweep_tangents(
     times: Floats,
     cells: Ints,
     start: int,
-    shocks: Floats,
-    spread_down: Floats,
-    spread_up: Floats,
+    down_shocks: Floats,
+    up_shocks: Floats,
+    firsts: Ints,
+    marks: Ints,
 ) -> tuple[Floats, Floats]:
-    """The law at the end of each cell, [cell, node], and its derivatives, [cell, node, parameter].
+    """The law at each of `times[marks]`, [mark, node], and its derivatives, [mark, node, parameter].
 
-    Each cell has its own parameters, and `shocks[cell, node]` holds the variance's derivatives in them.
-    They touch no earlier cell, so the sweep carries only the columns that it has met.
+    The shocks, [cell, node, column], are the rates' derivatives in the parameters from `firsts[cell]` on.
+    `firsts` never falls, so the sweep carries only the columns that it has met.
     """
-    count, size, own = shocks.shape
-    laws, tangents = np.zeros((count, size)), np.zeros((count, size, count * own))
-    law, tangent, stage = np.zeros(size), np.zeros((size, count * own)), np.zeros((size, count * own))
-    law[start] = 1
+    _, size, own = down_shocks.shape
+    count = firsts[-1] + own
+    laws, tangents = np.zeros((len(marks), size)), np.zeros((len(marks), size, count))
+    law, tangent, stage = np.zeros(size), np.zeros((size, count)), np.zeros((size, count))
+    law[start] = laws[:, start] = 1
     for i, cell in enumerate(cells):
-        scale, first, width = GAMMA * (times[i + 1] - times[i]), cell * own, (cell + 1) * own
+        scale, first, width = GAMMA * (times[i + 1] - times[i]), firsts[cell], firsts[cell] + own
         factors = _factorise(down[cell], up[cell], scale, True)
         staged_law = _solve(factors, law)
         law = _solve(factors, KEPT * law + STAGED * staged_law)
 
         _combine(stage, 0.0, tangent, 1.0, width)
-        _add_spreading(stage, first, staged_law, shocks[cell], spread_down, spread_up, scale)
+        _add_flows(stage, first, staged_law, down_shocks[cell], up_shocks[cell], scale)
         _solve_columns(factors, stage, width)
         _combine(tangent, KEPT, stage, STAGED, width)
-        _add_spreading(tangent, first, law, shocks[cell], spread_down, spread_up, scale)
+        _add_flows(tangent, first, law, down_shocks[cell], up_shocks[cell], scale)
         _solve_columns(factors, tangent, width)
-        if i + 1 == len(cells) or cells[i + 1] != cell:
-            laws[cell] = law
-            _combine(tangents[cell], 0.0, tangent, 1.0, width)
+        for mark in np.flatnonzero(marks == i + 1):
+            laws[mark] = law
+            _combine(tangents[mark], 0.0, tangent, 1.0, width)
     return laws, tangents
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vdv.arrays import Floats
+from vdv.arrays import Bools, Floats
 
 
 class Rates(NamedTuple):
@@ -72,6 +72,11 @@ class Lattice:
         below, above = gaps[:-1], gaps[1:]
         return Rates(down=np.r_[0, 1 / (below * (below + above)), 0], up=np.r_[0, 1 / (above * (below + above)), 0])
 
+    @property
+    def diffuses(self) -> Bools:
+        """Every node but the two at the ends."""
+        return self.half_curvature.up > 0
+
     def least_variance(self, drift: Floats) -> Floats:
         """The variance rate that moving between neighbours at this drift cannot avoid."""
         gaps = np.diff(self.levels)
@@ -84,8 +89,12 @@ class Lattice:
         for both rates to be positive it is raised to `least_variance`, which is upwinding.
         The end nodes only drift, and only inward.
         """
-        variance = np.maximum(variance, self.least_variance(drift))
+        down, up = self.differences(drift, np.maximum(variance, self.least_variance(drift)))
+        return Rates(np.maximum(down, 0), np.maximum(up, 0))
+
+    def differences(self, drift: Floats | float, variance: Floats | float) -> Rates:
+        """Plain central differences: linear in the coefficients, but with no promise that a rate is positive."""
         return Rates(
-            down=np.maximum(drift * self.slope.down + variance * self.half_curvature.down, 0),
-            up=np.maximum(drift * self.slope.up + variance * self.half_curvature.up, 0),
+            down=drift * self.slope.down + variance * self.half_curvature.down,
+            up=drift * self.slope.up + variance * self.half_curvature.up,
         )

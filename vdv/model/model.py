@@ -2,17 +2,52 @@
 
 from dataclasses import dataclass
 
-from vdv.arrays import Floats
+import numpy as np
+
+from vdv.arrays import Complexes, Floats
 from vdv.model.diffusion import Diffusion
 
 
 @dataclass(frozen=True)
-class Model:
-    """dS/S = √ψ·dZ for SPX over its forward, where Z has correlation ρ with the noise of `vix`.
+class Jumps:
+    """Classes of normal jumps J in log S. `means` and `deviations` are [class, cell], `shares` [class, cell, node].
 
-    `psi` and `rho` are tabulated like the diffusion's own coefficients, by cell and node.
+    A class's intensity is share·ψ / (2·E[e^J − 1 − J]). So ψ stays the variance rate of the log contract,
+    and the VIX identity does not see the jumps.
+    """
+
+    means: Floats
+    deviations: Floats
+    shares: Floats
+
+    @classmethod
+    def none(cls, cells: int, nodes: int) -> "Jumps":
+        return cls(np.zeros((0, cells)), np.zeros((0, cells)), np.zeros((0, cells, nodes)))
+
+    @property
+    def parts(self) -> Floats:
+        """The diffusion's share of ψ, then each class's."""
+        return np.concatenate([1 - self.shares.sum(axis=0, keepdims=True), self.shares])
+
+    def until(self, cells: int) -> "Jumps":
+        return Jumps(self.means[:, :cells], self.deviations[:, :cells], self.shares[:, :cells])
+
+    def exponents(self, frequencies: Floats) -> Complexes:
+        """d log E[S^z]/dt at z = ½ + iu for a unit of each part of ψ, [cell, part, frequency]."""
+        z, (means, variances) = 0.5 + 1j * frequencies, (self.means.T[..., None], self.deviations.T[..., None] ** 2)
+        gain = np.expm1(means + variances / 2)
+        jumps = (np.exp(z * (means + z * variances / 2)) - 1 - z * gain) / (2 * (gain - means))
+        return np.concatenate([np.broadcast_to(z * (z - 1) / 2, (len(jumps), 1, len(z))), jumps], axis=1)
+
+
+@dataclass(frozen=True)
+class Model:
+    """SPX over its forward has the variance rate ψ, of which what `jumps` leave is diffusive.
+
+    `rho` is the correlation of that diffusion with the noise of `vix`. All tables are by cell and node.
     """
 
     vix: Diffusion
     psi: Floats
     rho: Floats
+    jumps: Jumps

@@ -23,8 +23,8 @@ def cell_edges(breaks: Floats, *, per_window: int) -> Floats:
     ψ at t depends on ψ at t + Θ, so each jump echoes in ψ at every multiple of Θ before it.
     The edges therefore repeat with period Θ, and every echo falls on one.
     """
-    phases = _distinct(np.r_[0, breaks % WINDOW, WINDOW])
-    phases = _subdivide(phases, np.diff(phases) * per_window / WINDOW)[:-1]
+    phases = distinct(np.r_[0, breaks % WINDOW, WINDOW])
+    phases = subdivide(phases, np.diff(phases) * per_window / WINDOW)[:-1]
     edges = (WINDOW * np.arange(breaks[-1] // WINDOW + 1)[:, None] + phases).ravel()
     clear_of_breaks = np.abs(edges[:, None] - breaks).min(axis=1) > SECOND
     return np.union1d(edges[clear_of_breaks & (edges < breaks[-1])], np.r_[0, breaks])
@@ -38,21 +38,22 @@ def graded_steps(edges: Floats, *, first: float, last: float, count: int) -> Ste
     marks = np.r_[edges[edges < last], last]
     clock = np.minimum(marks / first, 1) + np.log(np.maximum(marks / first, 1))
     pieces = _pieces(np.diff(clock) * count)
-    ticks = _subdivide(clock, pieces)
+    ticks = subdivide(clock, pieces)
     times = first * np.minimum(ticks, 1) * np.exp(np.maximum(ticks - 1, 0))
     times[np.r_[0, np.cumsum(pieces)]] = marks
     return Steps(times, np.repeat(np.arange(len(pieces)), pieces))
 
 
 def window_steps(edges: Floats) -> Steps:
-    """A step to each cell up to the frozen one, then the same steps again for one more window."""
+    """Steps of a day at most through every cell, then one more window that repeats the last one's edges."""
     live = edges[:-1]
-    echoes = _distinct(np.r_[live[-1], live[live + WINDOW > live[-1]] + WINDOW])
-    times = np.r_[live[:-1], _subdivide(echoes, np.diff(echoes) / DAY)]
-    return Steps(times, np.minimum(np.arange(len(times) - 1), len(live) - 1))
+    marks = np.r_[live[:-1], distinct(np.r_[live[-1], live[live + WINDOW > live[-1]] + WINDOW])]
+    times = subdivide(marks, (np.diff(marks) - SECOND) / DAY)
+    return Steps(times, np.searchsorted(live, times[:-1], side="right") - 1)
 
 
-def _distinct(times: Floats) -> Floats:
+def distinct(times: Floats) -> Floats:
+    """Sorted, without those that are within a second of the one before."""
     times = np.sort(times)
     return times[np.r_[True, np.diff(times) > SECOND]]
 
@@ -61,7 +62,7 @@ def _pieces(wanted: Floats | Ints) -> Ints:
     return np.maximum(np.ceil(wanted - 1e-6), 1).astype(np.int64)
 
 
-def _subdivide(marks: Floats, wanted: Floats | Ints) -> Floats:
+def subdivide(marks: Floats, wanted: Floats | Ints) -> Floats:
     """Cut each gap between `marks` into equal parts, at least as many as `wanted` says."""
     reached = np.r_[0, np.cumsum(_pieces(wanted))]
     return np.interp(np.arange(reached[-1] + 1), reached, marks)

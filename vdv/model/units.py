@@ -6,3 +6,8 @@ WINDOW = 30 * DAY
 
 POINTS = 100.0
 """Index points to one unit of X."""
+
+
+def model_life(last_expiry: float) -> float:
+    """When a model ends: after ten years, or safely past the longest listed expiry if that is later."""
+    return max(10.0, last_expiry + 2 * WINDOW)

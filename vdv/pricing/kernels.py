@@ -1,118 +1,151 @@
 """The compiled sweep of SPX's Fourier transform.
 
-For z = ½ + iu, p(t, x) = E[e^{z·log S}; X_t ∈ dx] follows VIX's own forward equation, with the drift
-raised by z·ρσ√ψ and a rate ½(z² − z)·ψ = −½(u² + ¼)·ψ. The time step is that of `vdv.model.kernels`.
+For z = ½ + iu, p(t, x) = E[e^{z·log S}; X_t ∈ dx] follows the forward equation of X, with the drift raised by
+z times the covariance, and a rate: each part of the variance times its exponent. The time step is that of
+`vdv.model.kernels`.
 
-Frequencies travel in blocks of `LANES`, with real and imaginary parts apart. All scratch space is one
-array with constant strides: that lets the compiler prove the lanes independent and vectorise them.
+Frequencies travel in blocks of `LANES`. A vector holds, node after node, a block's real parts and then its
+imaginary parts. The strides are constants, which lets the compiler prove the lanes independent and vectorise them.
 """
 
-import numba
 import numpy as np
 
-from vdv.arrays import Complexes, Floats, Ints, kernel
+from vdv.arrays import Complexes, Floats, Ints, vector_kernel
 from vdv.model.kernels import GAMMA, KEPT, STAGED
 
 LANES = 16
-# Where each complex field of a node starts; its imaginary part lies LANES further on.
-STATE, STAGE, INVERSE, GAIN = (2 * LANES * field for field in range(4))
-NODE = 8 * LANES
+BLOCK = 2 * LANES
+# What a factorisation keeps for each node: the inverse pivot, the gains to and from the node above, and the rate.
+INVERSE, RISE, FALL, RATE = (BLOCK * field for field in range(4))
+FACTORS = 4 * BLOCK
+# The rows of a cell's table: the rates down and up, their derivatives in z, and then the parts of the variance.
+DOWN, UP, TILT_DOWN, TILT_UP, PARTS = range(5)
 NEGLIGIBLE = 1e-16
 
 
-@kernel
-def _eliminate(work: Floats, u: Floats, rows: Floats, scale: float) -> None:
-    """Factorise I − scale·Lᵀ, and eliminate STATE into STAGE on the way. `work` has a zero node at each end."""
-    down, up, tilt_down, tilt_up, variance = rows[0], rows[1], rows[2], rows[3], rows[4]
-    for j in range(len(down)):
-        leaving = 1 + scale * (down[j] + up[j])
-        tilt, damping = scale * (tilt_down[j] + tilt_up[j]), scale * variance[j] / 2
-        rise, rise_tilt = (scale * up[j - 1], scale * tilt_up[j - 1]) if j > 0 else (0.0, 0.0)
-        fall, fall_tilt = scale * down[j], scale * tilt_down[j]
-        pair = work[j * NODE : (j + 2) * NODE]
-        for c in range(LANES):
-            re, im, w = c, c + LANES, u[c]
-            gain_re = rise * pair[INVERSE + re] - rise_tilt * w * pair[INVERSE + im]
-            gain_im = rise * pair[INVERSE + im] + rise_tilt * w * pair[INVERSE + re]
-            pivot_re = leaving + damping * (w * w + 0.25) - (gain_re * fall - gain_im * fall_tilt * w)
-            pivot_im = tilt * w - (gain_im * fall + gain_re * fall_tilt * w)
-            norm = 1 / (pivot_re * pivot_re + pivot_im * pivot_im)
-            pair[NODE + INVERSE + re], pair[NODE + INVERSE + im] = pivot_re * norm, -pivot_im * norm
-            pair[NODE + GAIN + re], pair[NODE + GAIN + im] = gain_re, gain_im
-            last_re, last_im = pair[STAGE + re], pair[STAGE + im]
-            pair[NODE + STAGE + re] = pair[NODE + STATE + re] + gain_re * last_re - gain_im * last_im
-            pair[NODE + STAGE + im] = pair[NODE + STATE + im] + gain_re * last_im + gain_im * last_re
+@vector_kernel
+def load(vector: Floats, at: int) -> complex:
+    return complex(vector[np.uint64(at)], vector[np.uint64(at + LANES)])
 
 
-@kernel
-def _eliminate_second_stage(work: Floats, size: int) -> None:
-    """Eliminate a·STATE + b·STAGE into STATE, with the factors in place."""
-    for j in range(size):
-        pair = work[j * NODE : (j + 2) * NODE]
-        for c in range(LANES):
-            re, im = c, c + LANES
-            gain_re, gain_im = pair[NODE + GAIN + re], pair[NODE + GAIN + im]
-            last_re, last_im = pair[STATE + re], pair[STATE + im]
-            own_re = KEPT * pair[NODE + STATE + re] + STAGED * pair[NODE + STAGE + re]
-            own_im = KEPT * pair[NODE + STATE + im] + STAGED * pair[NODE + STAGE + im]
-            pair[NODE + STATE + re] = own_re + gain_re * last_re - gain_im * last_im
-            pair[NODE + STATE + im] = own_im + gain_re * last_im + gain_im * last_re
+@vector_kernel
+def store(vector: Floats, at: int, value: complex) -> None:
+    vector[np.uint64(at)], vector[np.uint64(at + LANES)] = value.real, value.imag
 
 
-@kernel
-def _substitute(work: Floats, u: Floats, rows: Floats, scale: float, field: int, total: Complexes) -> None:
-    """Finish the solve in `field`, from the top node down, and write its sum over nodes to `total`."""
-    numba.literally(field)
-    down, tilt_down = rows[0], rows[2]
-    size, sums = len(down), np.zeros(2 * LANES)
-    for j in range(size - 1, -1, -1):
-        fall, fall_tilt = (scale * down[j + 1], scale * tilt_down[j + 1]) if j + 1 < size else (0.0, 0.0)
-        pair = work[(j + 1) * NODE : (j + 3) * NODE]
-        for c in range(LANES):
-            re, im, tilt = c, c + LANES, fall_tilt * u[c]
-            next_re, next_im = pair[NODE + field + re], pair[NODE + field + im]
-            own_re = pair[field + re] + fall * next_re - tilt * next_im
-            own_im = pair[field + im] + fall * next_im + tilt * next_re
-            inverse_re, inverse_im = pair[INVERSE + re], pair[INVERSE + im]
-            solved_re, solved_im = own_re * inverse_re - own_im * inverse_im, own_re * inverse_im + own_im * inverse_re
-            pair[field + re], pair[field + im] = solved_re, solved_im
-            sums[re] += solved_re
-            sums[im] += solved_im
-    for c in range(LANES):
-        total[c] = complex(sums[c], sums[LANES + c])
-
-
-@kernel
-def sweep_transform(
-    tables: Floats, times: Floats, cells: Ints, start: int, frequencies: Floats
-) -> tuple[Complexes, Complexes]:
-    """E[S^z] at each of `times`, and at each step's first stage, by frequency.
-
-    `tables[cell]` has five rows by node: the rates down and up at z = ½, their derivatives in z, and ψ.
-    The number of `frequencies` is a multiple of `LANES`. A block that has died away is left at zero.
-    """
-    size = tables.shape[2]
-    ends = np.zeros((len(times), len(frequencies)), dtype=np.complex128)
-    stages = np.zeros((len(cells), len(frequencies)), dtype=np.complex128)
-    ends[0] = 1
-    for first in range(0, len(frequencies), LANES):
-        lanes = slice(first, first + LANES)
-        u, work = frequencies[lanes], _aligned_zeros((size + 2) * NODE)
-        work[(start + 1) * NODE + STATE :][:LANES] = 1
-        for i, cell in enumerate(cells):
-            scale = GAMMA * (times[i + 1] - times[i])
-            _eliminate(work, u, tables[cell], scale)
-            _substitute(work, u, tables[cell], scale, STAGE, stages[i, lanes])
-            _eliminate_second_stage(work, size)
-            _substitute(work, u, tables[cell], scale, STATE, ends[i + 1, lanes])
-            if abs(ends[i + 1, first]) < NEGLIGIBLE:
-                break
-    return ends, stages
-
-
-@kernel
-def _aligned_zeros(size: int) -> Floats:
-    """Zeros that start on a 64-byte cache line, so that no vector straddles two."""
+@vector_kernel
+def aligned_zeros(size: int) -> Floats:
+    """Zeros that start on a 64-byte cache line, so that no register's load straddles two."""
     padded = np.zeros(size + 8)
     skip = (8 - np.int64(padded.ctypes.data) // 8 % 8) % 8
     return padded[skip : skip + size]
+
+
+@vector_kernel
+def packed(values: Complexes) -> Floats:
+    """`values[cell, row, lane]` as a vector for each cell."""
+    cells, rows, _ = values.shape
+    vectors = aligned_zeros(cells * rows * BLOCK).reshape(cells, -1)
+    for cell in range(cells):
+        for row in range(rows):
+            for c in range(LANES):
+                store(vectors[cell], row * BLOCK + c, values[cell, row, c])
+    return vectors
+
+
+@vector_kernel
+def factorise(factors: Floats, table: Floats, u: Floats, exponents: Floats, scale: float) -> None:
+    """Eliminate I − scale·Lᵀ, for the block of frequencies `u`."""
+    size = table.shape[1]
+    for j in range(size):
+        here = j * FACTORS
+        for c in range(BLOCK):
+            factors[np.uint64(here + RATE + c)] = table[PARTS, j] * exponents[c]
+        for part in range(1, len(table) - PARTS):
+            variance = table[PARTS + part, j]
+            for c in range(BLOCK):
+                factors[np.uint64(here + RATE + c)] += variance * exponents[np.uint64(part * BLOCK + c)]
+
+    carried = np.zeros(BLOCK)
+    for j in range(size):
+        here, above = j * FACTORS, min(j + 1, size - 1)
+        leaving, leaving_tilt = (
+            scale * (table[DOWN, j] + table[UP, j]),
+            scale * (table[TILT_DOWN, j] + table[TILT_UP, j]),
+        )
+        rise, rise_tilt = scale * table[UP, j], scale * table[TILT_UP, j]
+        fall, fall_tilt = scale * table[DOWN, above], scale * table[TILT_DOWN, above]
+        for c in range(LANES):
+            z = complex(0.5, u[c])
+            pivot = 1 + leaving + leaving_tilt * z - scale * load(factors, here + RATE + c) - load(carried, c)
+            inverse = pivot.conjugate() * (1 / (pivot.real**2 + pivot.imag**2))
+            gain = (rise + rise_tilt * z) * inverse
+            store(factors, here + INVERSE + c, inverse)
+            store(factors, here + RISE + c, gain)
+            store(factors, here + FALL + c, (fall + fall_tilt * z) * inverse)
+            store(carried, c, gain * (fall + fall_tilt * z))
+
+
+@vector_kernel
+def _solve(factors: Floats, vector: Floats, upward: int, downward: int) -> None:
+    size = len(vector) // BLOCK
+    for j in range(size - 1):
+        for c in range(LANES):
+            at = j * BLOCK + c
+            store(
+                vector,
+                at + BLOCK,
+                load(vector, at + BLOCK) + load(factors, j * FACTORS + upward + c) * load(vector, at),
+            )
+    for c in range(LANES):
+        at = (size - 1) * BLOCK + c
+        store(vector, at, load(factors, (size - 1) * FACTORS + INVERSE + c) * load(vector, at))
+    for j in range(size - 2, -1, -1):
+        for c in range(LANES):
+            at, factor = j * BLOCK + c, j * FACTORS + c
+            own, above = load(factors, factor + INVERSE) * load(vector, at), load(vector, at + BLOCK)
+            store(vector, at, own + load(factors, factor + downward) * above)
+
+
+@vector_kernel
+def advance(factors: Floats, state: Floats, stage: Floats, transposed: bool) -> None:
+    """One step of `state`, leaving its first stage in `stage`. The transposed step is the backward equation's."""
+    upward, downward = (FALL, RISE) if transposed else (RISE, FALL)
+    for i in range(len(state)):
+        stage[i] = state[i]
+    _solve(factors, stage, upward, downward)
+    for i in range(len(state)):
+        state[i] = KEPT * state[i] + STAGED * stage[i]
+    _solve(factors, state, upward, downward)
+
+
+@vector_kernel
+def _sum_over_nodes(vector: Floats, totals: Complexes) -> None:
+    sums = np.zeros(BLOCK)
+    for j in range(len(vector) // BLOCK):
+        for c in range(BLOCK):
+            sums[c] += vector[np.uint64(j * BLOCK + c)]
+    for c in range(LANES):
+        totals[c] = load(sums, c)
+
+
+@vector_kernel
+def sweep_transform(
+    tables: Floats, times: Floats, cells: Ints, start: int, u: Floats, exponents: Complexes
+) -> tuple[Complexes, Complexes]:
+    """E[S^z] at each of `times`, and at each step's first stage, for one block of frequencies.
+
+    `tables` is [cell, row, node] and `exponents` [cell, part, lane]. A block that has died away is left at zero.
+    """
+    size, rates = tables.shape[2], packed(exponents)
+    ends, stages = np.zeros((len(times), LANES), np.complex128), np.zeros((len(cells), LANES), np.complex128)
+    factors, state, stage = aligned_zeros(size * FACTORS), aligned_zeros(size * BLOCK), aligned_zeros(size * BLOCK)
+    ends[0] = state[start * BLOCK :][:LANES] = 1
+    for i, cell in enumerate(cells):
+        factorise(factors, tables[cell], u, rates[cell], GAMMA * (times[i + 1] - times[i]))
+        advance(factors, state, stage, False)
+        _sum_over_nodes(stage, stages[i])
+        _sum_over_nodes(state, ends[i + 1])
+        if abs(ends[i + 1, 0]) < NEGLIGIBLE:
+            break
+    return ends, stages

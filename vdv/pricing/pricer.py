@@ -11,7 +11,7 @@ import numpy as np
 from vdv import black
 from vdv.arrays import Floats, Ints
 from vdv.errors import InstrumentError
-from vdv.market.contracts import Instrument, Underlying, settlement_time, underlying, years_between
+from vdv.market.contracts import Instrument, settlement_time, underlying, years_between
 from vdv.market.curves import LogLinearCurve
 from vdv.model.grids import Grids
 from vdv.model.model import Model
@@ -34,7 +34,12 @@ class Basis:
     as_of: datetime
     discounts: LogLinearCurve
     spx_forwards: LogLinearCurve
-    horizons: dict[Underlying, date]
+    spx_horizon: date
+    vix_horizon: date | None
+
+    def is_past_horizon(self, root: str, expiry: date) -> bool:
+        horizon = self.vix_horizon if underlying(root) == "VIX" else self.spx_horizon
+        return horizon is None or expiry > horizon
 
 
 @dataclass(frozen=True)
@@ -113,4 +118,4 @@ class Pricer:
                 first, last = BAND ** (band - 1), min(BAND**band, end)
                 self._transforms[band] = Transform.solve(self.model, self.grids, first=first, last=last)
             smile = self._transforms[band].smile(years, forward=float(basis.spx_forwards(years)))
-        return Series(years, float(basis.discounts(years)), expiry > basis.horizons[underlying(root)], smile)
+        return Series(years, float(basis.discounts(years)), basis.is_past_horizon(root, expiry), smile)

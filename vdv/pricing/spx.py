@@ -1,27 +1,23 @@
 """SPX options, from the Fourier transform of log S. S is SPX over its forward."""
 
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
-from scipy import fft
-from scipy.interpolate import make_interp_spline
 
 from vdv import black
-from vdv.arrays import Complexes, Floats, Ints
+from vdv.arrays import Complexes, Floats
 from vdv.model.grids import Grids
 from vdv.model.kernels import GAMMA
+from vdv.model.lattice import Lattice, Rates
 from vdv.model.model import Model
 from vdv.model.timeline import graded_steps
 from vdv.pricing import kernels
+from vdv.pricing.inversion import Inversion, excess, inversion
 from vdv.pricing.smile import Smile
+from vdv.threads import in_parallel
 
-LOWEST, HIGHEST = 0.15, 60.0
-"""Frequencies are even up to LOWEST, then geometric up to HIGHEST, in units of one over the log return's deviation."""
-DEGREE = 7
-"""Of the spline through the frequencies."""
-PERIOD, LONGEST_PERIOD = 200, 90.0
-"""The inversion's range of log strikes: in standard deviations, and at most."""
+REACH = 80.0
+"""The highest frequency that an expiry needs, times the standard deviation of its log return."""
 PUT_NOISE, CALL_NOISE = 1e-9, 1e-6
 """The time values, over forward × deviation, under which a smile's tails take over.
 
@@ -32,27 +28,33 @@ that the lattice's relative error gets there first.
 
 @dataclass(frozen=True)
 class Transform:
-    """E[S^{½+iu}] at u = scale·sinh(angle), through time. It gives the smile of any expiry in a range."""
+    """E[S^{½+iu}] by time and frequency. It gives the smile of any expiry in a range."""
 
     times: Floats
-    scale: float
-    angles: Floats
     ends: Complexes
     stages: Complexes
-    grids: Grids
+    inversion: Inversion
+    strike_density: int
 
     @classmethod
     def solve(cls, model: Model, grids: Grids, *, first: float, last: float) -> "Transform":
         """Sweep once, with steps and frequencies that suit expiries from `first` to `last`."""
-        steps = graded_steps(model.vix.edges, first=first, last=last, count=grids.steps)
-        variance = np.cumsum(np.sum(model.vix.laws(steps)[1:] * model.psi[steps.cells], axis=1) * np.diff(steps.times))
-        shortest, longest = np.sqrt(np.interp([first, last], steps.times[1:], variance))
-        scale = LOWEST / longest
-        count = kernels.LANES * -(-grids.frequencies // kernels.LANES)
-        angles = np.linspace(0, np.arcsinh(HIGHEST / shortest / scale), count)
-        tables = _tables(model, cells=steps.cells[-1] + 1)
-        ends, stages = kernels.sweep_transform(tables, *steps, model.vix.lattice.start, scale * np.sinh(angles))
-        return cls(steps.times, scale, angles, ends, stages, grids)
+        vix, steps = model.vix, graded_steps(model.vix.edges, first=first, last=last, count=grids.steps)
+        early = graded_steps(vix.edges, first=first, last=first, count=4)
+        deviation = np.sqrt(np.sum(vix.laws(early)[1:] * model.psi[early.cells], axis=1) @ np.diff(early.times))
+        inverse = inversion(grids.frequencies, grids.strikes)
+
+        used = steps.cells[-1] + 1
+        jumps, rates = model.jumps.until(used), Rates(vix.rates.down[:used], vix.rates.up[:used])
+        variances = model.psi[:used] * jumps.parts
+        covariance = model.rho[:used] * vix.local_vol[:used] * vix.lattice.levels * np.sqrt(variances[0])
+        tables = transform_tables(vix.lattice, rates, covariance, variances)
+        swept = in_parallel(
+            lambda u: kernels.sweep_transform(tables, *steps, vix.lattice.start, u, jumps.exponents(u)),
+            frequency_blocks(inverse, REACH / deviation),
+        )
+        ends, stages = (np.hstack(blocks) for blocks in zip(*swept, strict=True))
+        return cls(steps.times, ends, stages, inverse, grids.strikes)
 
     def at(self, years: float) -> Complexes:
         """The transform between two steps, by SDIRK's own second-order interpolant."""
@@ -63,41 +65,29 @@ class Transform:
         return np.asarray(self.ends[step] + along * change + along * (1 - along) * bend)
 
     def smile(self, years: float, *, forward: float) -> Smile:
-        """Lewis's formula by FFT, for the difference from Black's price at the same E[√S]."""
-        transform = self.at(years)
+        """The control variate is Black's price at the same E[√S]."""
+        transform, log_strikes = self.at(years), self.inversion.log_strikes
         deviation = np.sqrt(-8 * np.log(transform[0].real))
-        weight = (self.scale * np.sinh(self.angles)) ** 2 + 0.25
-        excess = (np.exp(-(deviation**2) * weight / 2) - transform) / weight
 
-        # The value at −u is the conjugate, so the spline needs no end at zero.
-        spline = make_interp_spline(
-            np.r_[-self.angles[:0:-1], self.angles], np.r_[excess[:0:-1].conj(), excess], k=DEGREE
+        # The inversion's strikes crowd ever closer to the money. A smile needs few to each standard deviation.
+        rungs = np.floor(np.arcsinh(log_strikes / deviation) * self.strike_density)
+        picks = np.flatnonzero((np.diff(rungs, prepend=-np.inf) > 0) & (log_strikes < 60 * deviation))
+        strikes, count = np.exp(log_strikes[picks]), len(transform)
+        correction = self.inversion.weights[picks, :count] @ excess(
+            self.inversion.frequencies[:count], transform, deviation
         )
-        period, size = min(PERIOD * deviation, LONGEST_PERIOD), PERIOD * self.grids.strikes_per_deviation
-        alive = self.angles[np.flatnonzero(np.abs(excess) > 1e-15 * deviation**2).max(initial=1)]
-        u = np.arange(0, self.scale * np.sinh(alive), 2 * np.pi / period)
-        correction = fft.irfft(spline(np.arcsinh(u / self.scale)).conj(), size) * size / period
-
-        picks = _strike_offsets(self.grids.strikes_per_deviation)
-        strikes = np.exp(period / size * picks)
-        values = black.time_value(1.0, strikes, 1.0, deviation) + np.sqrt(strikes) * correction[picks]
-        noise = np.where(picks < 0, PUT_NOISE, CALL_NOISE) * deviation * np.sqrt(strikes)
+        values = black.time_value(1.0, strikes, 1.0, deviation) + np.sqrt(strikes) * correction.real
+        noise = np.where(strikes < 1, PUT_NOISE, CALL_NOISE) * deviation * np.sqrt(strikes)
         return Smile.through(forward * strikes, forward * values, forward=forward, noise=forward * noise)
 
 
-@cache
-def _strike_offsets(per_deviation: int) -> Ints:
-    """Which of the FFT's strikes a smile keeps: all near the money, fewer far out, and most on the heavy put side."""
-    dense = 6 * per_deviation
-    low, high = np.arcsinh(np.array([-2 / 3, 1 / 3]) * PERIOD * per_deviation / dense)
-    return np.unique(np.round(dense * np.sinh(np.arange(low, high, 1 / dense))).astype(np.int64))
+def transform_tables(lattice: Lattice, rates: Rates, covariance: Floats, variances: Floats) -> Floats:
+    """The coefficients of the transform's equation, [cell, row, node]. `variances` is [part, cell, node]."""
+    tilts = (covariance * lattice.diffuses * weights for weights in lattice.slope)
+    return np.stack([*rates, *tilts, *variances], axis=1)
 
 
-def _tables(model: Model, *, cells: int) -> Floats:
-    """The coefficients of the transform's equation, as `kernels.sweep_transform` takes them."""
-    vix, psi = model.vix, model.psi[:cells]
-    covariance = model.rho[:cells] * vix.local_vol[:cells] * vix.lattice.levels * np.sqrt(psi)
-    covariance[:, [0, -1]] = 0  # The end nodes do not diffuse.
-    tilt_down, tilt_up = (covariance * weights for weights in vix.lattice.slope)
-    down, up = (rates[:cells] for rates in vix.rates)
-    return np.stack([down + tilt_down / 2, up + tilt_up / 2, tilt_down, tilt_up, psi], axis=1)
+def frequency_blocks(inverse: Inversion, highest: float) -> Floats:
+    """Whole blocks of frequencies that reach `highest`, [block, lane]."""
+    blocks = inverse.frequencies[: len(inverse.frequencies) // kernels.LANES * kernels.LANES].reshape(-1, kernels.LANES)
+    return blocks[: np.searchsorted(blocks[:, -1], highest) + 1]

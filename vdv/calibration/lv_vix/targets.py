@@ -5,14 +5,12 @@ from datetime import date
 
 import numpy as np
 
-from vdv.calibration.vix_dynamics import VixFrame
+from vdv.calibration.lv_vix.vix_dynamics import VixFrame
+from vdv.calibration.outcome import no_options
 from vdv.errors import CalibrationError
-from vdv.market.curves import LogLinearCurve
 from vdv.market.market import Market, Slice
-from vdv.model.units import DAY, POINTS, WINDOW
+from vdv.model.units import DAY, POINTS, WINDOW, model_life
 
-LIFE = 10.0
-"""The model lasts this many years, or past the longest listed expiry if that is later."""
 SHORTEST_SPX = 5 * DAY
 """Nearer expiries are priced by weekends and events, of which two constants know nothing."""
 SPX_EXPIRIES = 8
@@ -25,7 +23,6 @@ class Targets:
     frame: VixFrame
     vix: tuple[Slice, ...]
     spx: tuple[Slice, ...]
-    spx_forwards: LogLinearCurve
     spx_horizon: date
 
     @classmethod
@@ -36,9 +33,9 @@ class Targets:
         moves short-dated SPX vols by many points, and this model has no freedom to move them back.
         """
         if not market.vix:
-            raise _no_options(market, "VIX", purpose="the vol of VIX")
-        if market.spx_forwards is None:
-            raise _no_options(market, "SPX", purpose="its forwards and skew")
+            raise no_options(
+                market, "VIX", remedy="Add the day's VIX options, or use lv-vix-joint, which can do without"
+            )
         if market.vix_spot is None:
             raise CalibrationError(f"There is no VIX spot: {market.vix_spot_problem}. Give `vix_spot` in the snapshot.")
         vix = tuple(quotes for quotes in market.vix if quotes.root == "VIX") or market.vix
@@ -47,19 +44,10 @@ class Targets:
         frame = VixFrame(
             times=np.array([0, *(future.years for future in futures)]),
             futures=np.array([market.vix_spot, *(future.price for future in futures)]) / POINTS,
-            end=max(LIFE, max(market.spx[-1].years, market.futures[-1].years) + 2 * WINDOW),
+            end=model_life(max(market.spx[-1].years, market.futures[-1].years)),
         )
         spanned = [quotes for quotes in market.spx if quotes.years <= vix[-1].years + WINDOW] or [market.spx[0]]
-        return cls(frame, vix, _spread_out(spanned), market.spx_forwards, spanned[-1].expiry)
-
-
-def _no_options(market: Market, name: str, *, purpose: str) -> CalibrationError:
-    dropped = ", ".join(f"{reason} {count}" for reason, count in market.dropped.items())
-    return CalibrationError(
-        f"The snapshot has no {name} options with a live two-sided quote, and lv-vix needs them for {purpose}. "
-        f"Add the day's {name} option chain and send it again."
-        + (f" Rows left out of the whole snapshot, by reason: {dropped}." if dropped else "")
-    )
+        return cls(frame, vix, _spread_out(spanned), spanned[-1].expiry)
 
 
 def _spread_out(slices: list[Slice]) -> tuple[Slice, ...]:

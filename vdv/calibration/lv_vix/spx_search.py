@@ -11,22 +11,24 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from vdv.arrays import Floats
-from vdv.calibration.floor import Coupled
-from vdv.calibration.local_vol import LocalVolFit
+from vdv.calibration.lv_vix.floor import Coupled
+from vdv.calibration.lv_vix.local_vol import LocalVolFit
+from vdv.calibration.lv_vix.targets import Targets
+from vdv.calibration.lv_vix.vix_dynamics import VixDynamics
 from vdv.calibration.settings import Settings
-from vdv.calibration.targets import Targets
-from vdv.calibration.vix_dynamics import VixDynamics
 from vdv.model.grids import Grids
 from vdv.model.units import POINTS
 from vdv.pricing.spx import Transform
 
-SEARCH_GRIDS = Grids(levels=90, cells_per_window=10, steps=10, frequencies=64, strikes_per_deviation=12)
+SEARCH_GRIDS = Grids(levels=90, cells_per_window=10, steps=10, frequencies=7, strikes=32)
 SPEEDS = (0.5, 30.0)
 CORRELATIONS = (-0.99, 0.99)
 IDENTITY_WEIGHT = 4.0
 """The search gives up this many vol points of SPX fit to bring the VIX identity one index point closer."""
 MODEL_ERROR = 0.01
 """The model misses SPX vols by about this much, so a quote counts for less only if its half-spread is comparable."""
+WING = 5.0
+"""Beyond this many standard deviations quotes fade out of the search. They price jumps, and this model has none."""
 USUAL_TRIALS = 9
 
 
@@ -88,5 +90,6 @@ def _vol_errors(coupled: Coupled, targets: Targets, rho: float) -> Floats:
         ]
     )
     half_spreads = np.concatenate([quotes.ask_vols - quotes.bid_vols for quotes in slices]) / 2
-    weights = 1 / (MODEL_ERROR**2 + half_spreads**2)
+    distances = np.concatenate([np.log(quotes.strikes / quotes.forward) / quotes.deviation for quotes in slices])
+    weights = 1 / (MODEL_ERROR**2 + half_spreads**2) / (1 + (distances / WING) ** 8)
     return np.asarray(POINTS * errors * np.sqrt(weights / weights.sum()))

@@ -1,0 +1,1 @@
+"""`lv-vix-joint`: one fit to SPX options, VIX options and VIX futures together."""

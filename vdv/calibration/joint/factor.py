@@ -1,0 +1,130 @@
+"""The joint model in the coordinate in which it is fitted: Y, the variance over its forward value.
+
+In business time, dY = k(t)·(1 − Y)·dt + η(t, Y)·Y·dW from Y = 1, and SPX's variance is ξ(t)·Y. Since the drift is
+linear, VIX² = a(t) + b(t)·Y in closed form. So VIX is a one-dimensional diffusion, with a coupling that is positive
+and meets the VIX identity whatever the parameters are, and no parameter touches an SPX expiry before it.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.interpolate import BSpline
+
+from vdv.arrays import Floats
+from vdv.calibration.joint.clock import BusinessClock
+from vdv.model.lattice import Span
+from vdv.model.model import Jumps
+from vdv.model.units import WINDOW
+
+JUMP_SIGNS = np.array([-1.0, -1.0, 1.0])
+"""The classes of jump in log S: a crash, a fall and a rise."""
+SPAN = Span(low=0.02, high=1000.0, centre=0.7, width=0.9)
+CEILING = 150.0
+"""Around this Y, where VIX is some ten times its usual level, η tapers off. So Y never meets the top of a lattice."""
+
+VOL_SPLINES, RHO_SPLINES, CLASSES, JUMP_SHAPES = 10, 6, len(JUMP_SIGNS), 2
+# A cell's coefficients, in order.
+VOL = slice(0, VOL_SPLINES)  # splines of log η
+SPEED = VOL.stop  # log k
+RHO = slice(SPEED + 1, SPEED + 1 + RHO_SPLINES)  # splines of artanh ρ
+ODDS = slice(RHO.stop, RHO.stop + CLASSES * JUMP_SHAPES)  # log of a class's share over the diffusion's, and its slope
+SIZES = slice(ODDS.stop, ODDS.stop + CLASSES)  # log of the mean jump's size
+WIDTHS = slice(SIZES.stop, SIZES.stop + CLASSES)  # log of the jump's deviation over that size
+LEVEL = WIDTHS.stop  # log ξ
+COEFFICIENTS = LEVEL + 1
+
+
+@dataclass(frozen=True)
+class Shapes:
+    """The functions of Y that the coefficients multiply, at `levels` of any shape, with the function's axis last."""
+
+    levels: Floats
+
+    @cached_property
+    def vol(self) -> Floats:
+        return self._splines(VOL_SPLINES, low=0.1, high=100.0)
+
+    @cached_property
+    def rho(self) -> Floats:
+        return self._splines(RHO_SPLINES, low=0.15, high=15.0)
+
+    @cached_property
+    def jump(self) -> Floats:
+        """A constant, and log Y levelling off."""
+        return np.stack([np.ones_like(self.levels), 2 * np.tanh(np.log(self.levels) / 2)], axis=-1)
+
+    @cached_property
+    def taper(self) -> Floats:
+        return np.asarray(1 / (1 + (self.levels / CEILING) ** 2))
+
+    def _splines(self, count: int, *, low: float, high: float) -> Floats:
+        """Cubic B-splines, flat outside `low` to `high`."""
+        first, last = SPAN.coordinate([low, high])
+        position = np.clip((SPAN.coordinate(self.levels) - first) / (last - first), 0, 1) * (count - 3)
+        splines = BSpline.design_matrix(position.ravel(), np.arange(-3.0, count + 1), 3)
+        return splines.toarray().reshape(*position.shape, count)
+
+
+@dataclass(frozen=True)
+class Surfaces:
+    """η and ρ by cell and node, and the jumps."""
+
+    vol: Floats
+    rho: Floats
+    jumps: Jumps
+
+    @classmethod
+    def of(cls, coefficients: Floats, shapes: Shapes) -> "Surfaces":
+        """`shapes` may be at one set of levels, or at a set for each cell."""
+        columns = coefficients[:, :, None]
+        vol = np.exp((shapes.vol @ columns[:, VOL])[..., 0]) * shapes.taper
+        odds = np.exp(coefficients[:, ODDS].reshape(-1, CLASSES, JUMP_SHAPES) @ shapes.jump.mT).swapaxes(0, 1)
+        sizes, widths = np.exp(coefficients[:, SIZES].T), np.exp(coefficients[:, WIDTHS].T)
+        jumps = Jumps(JUMP_SIGNS[:, None] * sizes, sizes * widths, odds / (1 + odds.sum(axis=0)))
+        return cls(vol, np.tanh((shapes.rho @ columns[:, RHO])[..., 0]), jumps)
+
+
+@dataclass(frozen=True)
+class Window:
+    """VIX² = mean + slope·(Y − 1) at some times, and the derivatives in each cell's log ξ and log k, [time, cell]."""
+
+    mean_by_level: Floats
+    slope_by_level: Floats
+    slope_by_speed: Floats
+
+    @property
+    def mean(self) -> Floats:
+        return np.asarray(self.mean_by_level.sum(axis=1))
+
+    @property
+    def slope(self) -> Floats:
+        return np.asarray(self.slope_by_level.sum(axis=1))
+
+
+@dataclass(frozen=True)
+class Factor:
+    """Row i of `coefficients` holds from `edges[i]` to `edges[i + 1]`, in calendar years."""
+
+    clock: BusinessClock
+    edges: Floats
+    coefficients: Floats
+
+    @property
+    def speeds(self) -> Floats:
+        return np.exp(self.coefficients[:, SPEED])
+
+    @property
+    def forward_variances(self) -> Floats:
+        return np.exp(self.coefficients[:, LEVEL])
+
+    def window(self, years: Floats) -> Window:
+        """Θ·VIX² is the integral over the next Θ of ξ·(1 + (Y − 1)·e^{−∫k})."""
+        ticks = np.r_[self.clock(self.edges[:-1]), np.inf]
+        inside = np.diff(np.clip(ticks, self.clock(years)[:, None], self.clock(years + WINDOW)[:, None]))
+        decay = self.speeds * inside
+        weight = self.forward_variances / WINDOW * np.exp(decay - np.cumsum(decay, axis=1))
+        slopes = -weight * np.expm1(-decay) / self.speeds
+        later = slopes.sum(axis=1, keepdims=True) - np.cumsum(slopes, axis=1)
+        by_speed = weight * inside * np.exp(-decay) - slopes - decay * later
+        return Window(self.forward_variances * inside / WINDOW, slopes, by_speed)

@@ -1,0 +1,80 @@
+"""The joint fit, from a market to a model."""
+
+from collections.abc import Callable
+from functools import partial
+from itertools import count
+
+import numpy as np
+
+from vdv.arrays import Floats
+from vdv.calibration.diagnostics import measure_consistency, measure_fit
+from vdv.calibration.joint.factor import LEVEL
+from vdv.calibration.joint.guess import first_point
+from vdv.calibration.joint.layout import Layout
+from vdv.calibration.joint.objective import Objective
+from vdv.calibration.joint.summary import mean_levels, parameters
+from vdv.calibration.joint.tabulation import tabulate
+from vdv.calibration.least_squares import minimise
+from vdv.calibration.outcome import Outcome, basis_of
+from vdv.calibration.progress import Stages
+from vdv.calibration.quality import judge
+from vdv.calibration.settings import Settings
+from vdv.market.market import Market
+from vdv.model.grids import Grids
+from vdv.pricing.pricer import Pricer
+
+GRIDS = Grids(levels=200, steps=24, frequencies=8)
+"""Coarser than lv-vix needs: wings that match the market's are not thin."""
+STAGE_SHARES = {"joint_fit": 0.55, "polish": 0.3, "diagnostics": 0.1}
+USUAL_ITERATIONS = 5
+
+
+def fit_joint(
+    market: Market, settings: Settings, stages: Stages, *, start: Floats | None, grids: Grids = GRIDS
+) -> Outcome:
+    """Fit on coarse lattices, measure their error with the real pricer, and fit again with that error removed.
+
+    `start` is an earlier fit's departures.
+    """
+    layout = Layout(market, settings)
+    basis = basis_of(
+        market, spx_horizon=market.spx[-1].expiry, vix_horizon=market.vix[-1].expiry if market.vix else None
+    )
+
+    with stages.run("joint_fit") as advance:
+        objective = Objective(market, layout)
+        # At first every quote is far off, so none may be taken for an outlier yet.
+        early, late = objective.outliers(options=20, levels=1.0), objective.outliers(options=3, levels=0.1)
+        descend = partial(minimise, objective, on_iteration=_ticker(advance))
+        point = first_point(objective, np.zeros((1, LEVEL)) if start is None else start * layout.is_free)
+        rough = descend(point, outlier=early, tolerance=0.1, iterations=3 if start is None else 1, damping=300)
+        close = descend(rough.point, outlier=late, tolerance=0.03, iterations=30, damping=rough.damping)
+    with stages.run("polish") as advance:
+        objective.anchor(close.point, Pricer(tabulate(layout.factor(close.point), grids)[0], basis, grids))
+        descend = partial(minimise, objective, on_iteration=_ticker(advance))
+        best = descend(close.point, outlier=late, tolerance=0.005, iterations=15, damping=close.damping)
+    with stages.run("diagnostics"):
+        factor = layout.factor(best.point)
+        model, speeds = tabulate(factor, grids)
+        pricer = Pricer(model, basis, grids)
+        fit = measure_fit(pricer, market)
+        consistency = measure_consistency(model.vix, model.psi, floored=np.zeros(model.psi.shape, dtype=bool))
+
+    unfinished = f"The fit was still improving when it stopped, after {best.iterations} iterations of its last stage."
+    return Outcome(
+        pricer=pricer,
+        speeds=speeds,
+        mean_levels=mean_levels(model.vix, speeds),
+        departures=best.point[layout.departures],
+        parameters=parameters(factor, model, fit, settings),
+        fit=fit,
+        consistency=consistency,
+        quality=judge(fit, consistency, fits_spx=True),
+        warnings=[] if best.converged else [unfinished],
+    )
+
+
+def _ticker(advance: Callable[[float], None]) -> Callable[[], None]:
+    """The number of iterations is not known beforehand, so progress approaches 1 without reaching it."""
+    done = count(1)
+    return lambda: advance(1 - np.exp(-next(done) / USUAL_ITERATIONS))

@@ -1,0 +1,88 @@
+"""The joint fit's unknowns, and how they make each cell's coefficients.
+
+Every coefficient but ξ is its usual value plus a departure, which is linear in time between fixed tenors.
+So one day's parameters mean the same thing on the next. ξ has a value for each cell.
+"""
+
+import numpy as np
+from scipy import sparse
+
+from vdv.arrays import Floats
+from vdv.calibration.joint.clock import BusinessClock
+from vdv.calibration.joint.factor import COEFFICIENTS, LEVEL, Factor
+from vdv.calibration.joint.prior import departure_penalty, usual_coefficients
+from vdv.calibration.settings import Settings
+from vdv.market.market import Market
+from vdv.model.timeline import distinct, subdivide
+from vdv.model.units import DAY, WINDOW, model_life
+
+TENORS = DAY * np.array([0, 2, 4, 7, 11, 16, 23, 32, 45, 62, 85, 115, 150, 195, 255, 340, 460, 640, 950, 1800])
+LONGEST_CELL = 0.2
+"""As a share of the time gone, once that is over three days."""
+
+LEVEL_STIFFNESS_AT_EXPIRY, LEVEL_STIFFNESS_WITHIN = 0.5, 15.0
+"""The penalty on a change of log ξ. Events make it jump from one SPX expiry to the next, but little else should."""
+
+
+class Layout:
+    """Where each unknown lies in a point, and how a point makes a `Factor`.
+
+    `departures[tenor, coefficient]` and `levels[cell]` are places in the point, which is ordered by the first cell
+    that a parameter touches. A cell lies between the tenors `tenors[cell]` and the next, in the proportions
+    `tenor_shares[cell]`. Its coefficients are made of the parameters `places[cell, coefficient]` in the
+    proportions `shares[cell, coefficient]`, and `mapping` says the same as a matrix.
+    """
+
+    def __init__(self, market: Market, settings: Settings) -> None:
+        spx_expiries = np.array([quotes.years for quotes in market.spx])
+        self.clock = BusinessClock.starting(market.as_of)
+        self.edges = _cell_edges(spx_expiries, np.array([future.years for future in market.futures]))
+
+        middles = np.r_[(self.edges[:-2] + self.edges[1:-1]) / 2, self.edges[-2]]
+        self.usual, self.is_free = usual_coefficients(middles, settings)
+        position = np.interp(middles, TENORS, np.arange(len(TENORS)))
+        self.tenors = np.minimum(position.astype(np.int64), len(TENORS) - 2)
+        self.tenor_shares = np.c_[self.tenors + 1 - position, position - self.tenors]
+
+        tenors, cells = self.tenors[-1] + 2, len(middles)
+        first_touch = np.r_[np.repeat(np.r_[-1, TENORS[: tenors - 1]], LEVEL), middles]
+        order = np.argsort(np.argsort(first_touch, kind="stable"))
+        self.departures, self.levels = order[:-cells].reshape(tenors, LEVEL), order[-cells:]
+
+        self.places, self.shares = np.empty((cells, COEFFICIENTS, 2), np.int64), np.empty((cells, COEFFICIENTS, 2))
+        self.places[:, :LEVEL] = self.departures[self.tenors[:, None] + [0, 1]].mT
+        self.shares[:, :LEVEL] = self.is_free[:, None] * self.tenor_shares[:, None]
+        self.places[:, LEVEL], self.shares[:, LEVEL] = self.levels[:, None], [1, 0]
+        self.mapping = sparse.csr_array(
+            (self.shares.ravel(), self.places.ravel(), np.arange(0, self.places.size + 1, 2))
+        )
+
+        self.size = len(order)
+        self.penalty = np.zeros((self.size, self.size))
+        self.penalty[np.ix_(self.departures.ravel(), self.departures.ravel())] = departure_penalty(tenors)
+        at_expiry = np.isin(self.edges[1:-1], spx_expiries)
+        changes = (
+            np.diff(np.eye(cells), axis=0)
+            * np.where(at_expiry, LEVEL_STIFFNESS_AT_EXPIRY, LEVEL_STIFFNESS_WITHIN)[:, None]
+        )
+        self.penalty[np.ix_(self.levels, self.levels)] = changes.T @ changes
+
+    def factor(self, point: Floats) -> Factor:
+        return Factor(self.clock, self.edges, self.usual + (self.mapping @ point).reshape(-1, COEFFICIENTS))
+
+    def point(self, *, forward_variances: Floats, departures: Floats) -> Floats:
+        """`departures` has a row for each of the first few tenors, and its last row serves for the rest."""
+        point = np.empty(self.size)
+        point[self.levels] = np.log(forward_variances)
+        point[self.departures] = departures[np.minimum(np.arange(len(self.departures)), len(departures) - 1)]
+        return point
+
+
+def _cell_edges(spx: Floats, vix: Floats) -> Floats:
+    """Every expiry is an edge. The last cell is frozen, and starts once no quote depends on it."""
+    marks = distinct(np.r_[0, spx, vix])
+    if len(vix) and vix[-1] + WINDOW > marks[-1] + DAY:
+        marks = np.r_[marks, vix[-1] + WINDOW]
+    return np.r_[
+        subdivide(marks, np.diff(marks) / np.maximum(LONGEST_CELL * marks[1:], 3 * DAY)), model_life(marks[-1])
+    ]

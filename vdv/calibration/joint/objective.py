@@ -1,0 +1,110 @@
+"""The joint fit as one least-squares problem. Its rows are SPX options, VIX options, VIX spot, then VIX futures."""
+
+import numpy as np
+from numpy.polynomial.chebyshev import chebvander
+from scipy.linalg import qr
+
+from vdv.arrays import Floats
+from vdv.calibration.diagnostics import quoted_values
+from vdv.calibration.joint.layout import Layout
+from vdv.calibration.joint.quotes import Quotes
+from vdv.calibration.joint.spx import SpxPrices
+from vdv.calibration.joint.vix import VixPrices
+from vdv.calibration.least_squares import Linearisation
+from vdv.market.market import Market, Slice
+from vdv.model.grids import Grids
+from vdv.model.units import POINTS
+from vdv.pricing.pricer import Pricer
+from vdv.threads import in_parallel
+
+SPX_GRIDS, VIX_GRIDS = Grids(levels=40, steps=5, frequencies=6, strikes=64), Grids(levels=90, steps=10)
+"""The lattices that the fit runs on. `Objective.anchor` removes their error."""
+SPX_WEIGHT, VIX_WEIGHT = 4000.0, 2000.0
+"""What a whole chain counts for against the prior. Neighbouring strikes say the same thing, so more add nothing."""
+THIN_SPX, THIN_VIX = 2000, 300
+"""A chain with fewer quotes than this counts for less, in proportion."""
+SPX_HALF_SPREADS, VIX_HALF_SPREADS = (0.0002, 0.005), (0.003, np.inf)
+"""In vol, the least that a half-spread counts as, and where it levels off: a wide wing belongs near its mid too."""
+MONTHLY_POINTS, WEEKLY_POINTS, SPOT_POINTS = 0.005, 0.3, 0.5
+"""What counts as a half-spread for VIX's levels. Weekly forwards come from wide quotes, and spot from another minute."""
+MODES, SLICES_A_PRODUCT = 16, 8
+
+
+class Objective:
+    def __init__(self, market: Market, layout: Layout) -> None:
+        self.market, self.layout, self.penalty = market, layout, layout.penalty
+        self.spx = SpxPrices(layout, market.spx, SPX_GRIDS)
+        self._vix = VixPrices(layout, market.vix, market.futures, VIX_GRIDS)
+        self._spx_quotes = Quotes.of(market.spx, half_spreads=SPX_HALF_SPREADS)
+        self._vix_quotes = Quotes.of(market.vix, half_spreads=VIX_HALF_SPREADS)
+        self._modes = [_modes(quotes) for quotes in market.spx]
+
+        weeklies = {quotes.years for quotes in market.vix if quotes.root != "VIX"}
+        self._levels = np.array([market.vix_spot or 0, *(future.price for future in market.futures)])
+        self._tolerances = np.array(
+            [SPOT_POINTS, *(WEEKLY_POINTS if future.years in weeklies else MONTHLY_POINTS for future in market.futures)]
+        )
+        spx, vix = len(self._spx_quotes), len(self._vix_quotes)
+        weights = [SPX_WEIGHT / max(spx, THIN_SPX), VIX_WEIGHT / max(vix, THIN_VIX), market.vix_spot is not None, 1]
+        self.weights = np.repeat(weights, [spx, vix, 1, len(market.futures)])
+        self._splits, self._defect = [spx, spx + vix], np.zeros(len(self.weights))
+        self._latest: tuple[Floats, Floats] = (np.zeros(0), self._defect)
+
+    def outliers(self, *, options: float, levels: float) -> Floats:
+        """The miss beyond which each row loses its pull: in half-spreads for options, in index points for levels."""
+        return np.asarray(np.r_[np.full(self._splits[1], options), np.maximum(levels / self._tolerances, options)])
+
+    def anchor(self, point: Floats, pricer: Pricer) -> None:
+        """Shift the coarse prices so that at `point` they are `pricer`'s. Their error changes little nearby."""
+        options = [quoted_values(pricer, quotes) for quotes in (*self.market.spx, *self.market.vix)]
+        futures = [pricer.series("VIX", future.expiry).smile.forward for future in self.market.futures]
+        self._defect = np.r_[*options, POINTS * pricer.model.vix.lattice.spot, futures] - self._coarse_values(point)
+
+    def misses(self, point: Floats) -> Floats:
+        spx, vix, levels = self._values(point)
+        level_misses = (levels - self._levels) / self._tolerances
+        return np.concatenate([self._spx_quotes.misses(spx), self._vix_quotes.misses(vix), level_misses])
+
+    def linearise(self, point: Floats, weights: Floats) -> Linearisation:
+        factor, (spx, vix, _) = self.layout.factor(point), self._values(point)
+        ranges, slopes, count = self._spx_quotes.ranges, self._spx_quotes.slopes(spx), len(spx)
+        slices = self.spx.derivatives(factor)
+        rest = self._vix.jacobian(factor) * np.r_[self._vix_quotes.slopes(vix), 1 / self._tolerances][:, None]
+
+        def product(group: range) -> Floats:
+            """JᵀWJ of a few slices. Each is first folded onto its modes, so the cost is not that of its quotes."""
+            folded = np.zeros((len(group), MODES, slices[group[-1]].parameters))
+            for rows, i in zip(folded, group, strict=True):
+                roots = np.sqrt(weights[ranges[i]])
+                modes = self._modes[i] * (roots / self._spx_quotes.half_widths[ranges[i]])[:, None]
+                basis = qr(modes, mode="economic", check_finite=False)[0].T
+                rows[: len(basis), : slices[i].parameters] = slices[i].left_product(basis * roots * slopes[ranges[i]])
+            stacked = folded.reshape(-1, folded.shape[2])
+            return stacked.T @ stacked
+
+        def pull_back(vector: Floats) -> Floats:
+            gradient, pulls = vector[count:] @ rest, vector[:count] * slopes
+            for rows, jacobian in zip(ranges, slices, strict=True):
+                gradient[: jacobian.parameters] += jacobian.left_product(pulls[rows])
+            return np.asarray(gradient)
+
+        hessian, every = Linearisation.of(rest, weights[count:]).hessian, range(len(slices))
+        groups = [every[first : first + SLICES_A_PRODUCT] for first in every[::SLICES_A_PRODUCT]]
+        for part in in_parallel(product, reversed(groups)):
+            hessian[: len(part), : len(part)] += part
+        return Linearisation(hessian, pull_back)
+
+    def _values(self, point: Floats) -> list[Floats]:
+        return np.split(self._coarse_values(point) + self._defect, self._splits)
+
+    def _coarse_values(self, point: Floats) -> Floats:
+        if point is not self._latest[0]:
+            factor = self.layout.factor(point)
+            self._latest = point, np.r_[self.spx.values(factor), self._vix.values(factor)]
+        return self._latest[1]
+
+
+def _modes(quotes: Slice) -> Floats:
+    """A few smooth functions of strike. Whatever a parameter does to a smile's log prices is nearly a mix of them."""
+    position = np.arcsinh(np.log(quotes.strikes / quotes.forward) / quotes.deviation)
+    return np.asarray(chebvander(np.interp(position, position[[0, -1]], [-1, 1]), MODES - 1))

@@ -1,0 +1,55 @@
+"""How far a price is from a quote."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from vdv import black
+from vdv.arrays import Floats
+from vdv.market.market import Slice
+
+
+@dataclass(frozen=True)
+class Quotes:
+    """The quotes of some slices, end to end. A miss is −1 at the bid and +1 at the ask.
+
+    Prices are compared through asinh(price / scale). Near the money and in the wings alike that is much closer to
+    linear in the parameters than the price is, and unlike a vol it exists for any price.
+    """
+
+    ranges: list[slice]
+    scales: Floats
+    centres: Floats
+    half_widths: Floats
+
+    @classmethod
+    def of(cls, slices: Sequence[Slice], *, half_spreads: tuple[float, float]) -> "Quotes":
+        """Half-spreads in vol count as no less than the first of `half_spreads`, and level off towards the second."""
+        tightest, widest = half_spreads
+        counts = [len(quotes.strikes) for quotes in slices]
+        forwards, years = (
+            np.repeat([getattr(quotes, name) for quotes in slices], counts) for name in ("forward", "years")
+        )
+        strikes, bids, asks = (
+            np.concatenate([getattr(quotes, name) for quotes in slices] or [[]])
+            for name in ("strikes", "bid_vols", "ask_vols")
+        )
+        mids, halves = (bids + asks) / 2, np.maximum((asks - bids) / 2, tightest)
+        values = black.time_value(forwards, strikes, years, mids)
+        scales = values / 4
+        slopes = black.vega(forwards, strikes, years, mids) / np.hypot(values, scales)
+        ends = np.cumsum([0, *counts])
+        ranges = [slice(start, end) for start, end in pairwise(ends)]
+        return cls(ranges, scales, np.arcsinh(values / scales), slopes / np.hypot(1 / halves, 1 / widest))
+
+    def __len__(self) -> int:
+        return len(self.scales)
+
+    def misses(self, values: Floats) -> Floats:
+        return np.asarray((np.arcsinh(values / self.scales) - self.centres) / self.half_widths)
+
+    def slopes(self, values: Floats) -> Floats:
+        """The derivative of each miss in its price."""
+        return np.asarray(1 / (np.hypot(values, self.scales) * self.half_widths))

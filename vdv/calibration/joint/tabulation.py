@@ -1,0 +1,56 @@
+"""From the factor Y to VIX itself: the same model, stated as dX = μ·dt + σ_LV·X·dW and ψ_t(X).
+
+X² = a(t) + b(t)·Y, so Itô's formula gives every table in closed form, at the middle of each cell.
+"""
+
+import numpy as np
+
+from vdv.arrays import Floats
+from vdv.calibration.joint.factor import SPAN, Factor, Shapes, Surfaces
+from vdv.model.diffusion import Diffusion
+from vdv.model.grids import Grids
+from vdv.model.lattice import Lattice, Span
+from vdv.model.model import Model
+from vdv.model.timeline import distinct, subdivide
+from vdv.model.units import DAY, WINDOW
+
+
+def tabulate(factor: Factor, grids: Grids) -> tuple[Model, Floats]:
+    """The model on a lattice of VIX, and k on each of its cells. Business time is folded into the tables."""
+    edges = _cell_edges(factor, grids)
+    middles, lengths = (edges[:-1] + edges[1:]) / 2, np.diff(edges)
+    rows = np.searchsorted(factor.edges, middles) - 1
+    pace = np.diff(factor.clock(edges)) / lengths
+    speeds = pace * factor.speeds[rows]
+
+    ends, middle = factor.window(edges), factor.window(middles)
+    lattice = _lattice(ends.mean, ends.slope, grids)
+    vix, mean, slope = lattice.levels, middle.mean[:, None], middle.slope[:, None]
+    # Below its least level VIX cannot go. The tables carry on there with the values of the lowest Y.
+    ratio = np.maximum(1 + (vix**2 - mean) / slope, SPAN.low)
+    surfaces = Surfaces.of(factor.coefficients[rows], Shapes(ratio))
+
+    noise = slope * np.sqrt(pace)[:, None] * surfaces.vol * ratio / (2 * vix)
+    mean_change, slope_change = (np.diff(each)[:, None] / lengths[:, None] for each in (ends.mean, ends.slope))
+    square_drift = mean_change + (slope_change - speeds[:, None] * slope) * (ratio - 1)
+    diffusion = Diffusion(edges, lattice, (square_drift - noise**2) / (2 * vix), noise / vix)
+    psi = (pace * factor.forward_variances[rows])[:, None] * ratio
+    return Model(diffusion, psi, surfaces.rho, surfaces.jumps), speeds
+
+
+def _cell_edges(factor: Factor, grids: Grids) -> Floats:
+    """a and b have a kink wherever either end of VIX's window meets a change of ξ or of the clock's pace."""
+    changes = np.r_[factor.edges[:-1], factor.clock.breaks]
+    marks = distinct(np.r_[changes, changes[changes > WINDOW] - WINDOW])
+    middles = (marks[:-1] + marks[1:]) / 2
+    # Where no change lies in the window ahead, the tables are constant, and one cell is exact however long.
+    is_moving = np.searchsorted(np.sort(changes), middles) < np.searchsorted(np.sort(changes), middles + WINDOW)
+    longest = WINDOW / grids.cells_per_window * np.clip(middles / (20 * DAY), 0.5, 4)
+    return np.asarray(np.r_[subdivide(marks, is_moving * np.diff(marks) / longest), factor.edges[-1]])
+
+
+def _lattice(means: Floats, slopes: Floats, grids: Grids) -> Lattice:
+    """Wide enough for Y's whole range at any time, and densest where the law of VIX has its steep side."""
+    lows, highs = (np.sqrt(means + slopes * (level - 1)) for level in (SPAN.low, SPAN.high))
+    span = Span(low=lows.min(), high=float(np.median(highs)), centre=0.7 * float(np.sqrt(np.median(means))), width=0.35)
+    return span.lattice(float(np.sqrt(means[0])), grids.levels)

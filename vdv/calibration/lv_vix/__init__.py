@@ -1,0 +1,1 @@
+"""`lv-vix`: the paper's model, calibrated one market at a time."""

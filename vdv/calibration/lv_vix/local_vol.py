@@ -1,0 +1,119 @@
+"""σ_LV from VIX options, fitted through the forward equation.
+
+Prices come from a diffusion, so they are free of arbitrage whatever the quotes are. And since ψ inherits
+every wrinkle of σ_LV, σ_LV is a penalised spline and not the derivative of a price surface.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from vdv import black
+from vdv.arrays import Floats
+from vdv.calibration.least_squares import Linearisation, Solution, minimise, roughness
+from vdv.calibration.lv_vix.vix_dynamics import SPLINES, VixDynamics, VixFrame
+from vdv.calibration.payoffs import option_payoffs
+from vdv.market.market import Slice
+from vdv.model import kernels
+from vdv.model.grids import Grids
+from vdv.model.timeline import graded_steps
+from vdv.model.units import POINTS, WINDOW
+
+CURVATURE_PENALTY = 4.0
+SLOPE_PENALTY = 0.5
+TIME_PENALTY = 1.0
+"""In half-spreads for each unit of difference in log σ_LV: between knots, and between neighbouring expiries."""
+EXCESS_PENALTY = 70.0
+OUTLIER, NEVER = 3.0, 1e4
+"""The error, in half-spreads, beyond which a quote loses its pull. The cap never does."""
+TIGHTEST = 0.002
+"""In index points: the half-spread with which a locked or tighter quote is weighted."""
+
+
+@dataclass(frozen=True)
+class _Target:
+    """One expiry's quotes as linear conditions on the law: `payoffs @ law` should be `mids`, both in half-spreads."""
+
+    payoffs: Floats
+    mids: Floats
+
+
+class LocalVolFit:
+    """The fit of σ_LV to a day's VIX options, set up once and solved for any k."""
+
+    def __init__(self, frame: VixFrame, slices: Sequence[Slice], grids: Grids) -> None:
+        self.frame, self.slices, self.lattice = frame, slices, frame.lattice(grids)
+        self.basis, self.taper = frame.basis(self.lattice.levels), frame.taper(self.lattice.levels)
+        self.steps = graded_steps(frame.times, first=frame.times[1], last=frame.times[-1], count=grids.steps)
+        self.marks = np.searchsorted(self.steps.times, [quotes.years for quotes in slices])
+        self.targets = [self._target(quotes) for quotes in slices]
+        self.penalty = _smoothness(len(frame.times) - 1)
+
+    def solve(self, speed: float, *, start: VixDynamics | None = None) -> tuple[VixDynamics, Solution]:
+        """The dynamics with this speed of mean reversion, from a cold start or from those of another speed."""
+        guess = self._first_guess(speed) if start is None else start.log_vols
+        problem = _AtSpeed(self, VixDynamics(self.frame, speed, guess))
+        outlier = np.r_[np.full(len(problem.weights) - guess.size, OUTLIER), np.full(guess.size, NEVER)]
+        solution = minimise(problem, guess.ravel(), outlier=outlier, tolerance=1e-3, iterations=40)
+        return VixDynamics(self.frame, speed, solution.point.reshape(guess.shape)), solution
+
+    def _target(self, quotes: Slice) -> _Target:
+        bids, asks = (
+            black.time_value(quotes.forward, quotes.strikes, quotes.years, vols)
+            for vols in (quotes.bid_vols, quotes.ask_vols)
+        )
+        half_spreads = np.maximum((asks - bids) / 2, TIGHTEST)
+        payoffs = option_payoffs(POINTS * self.lattice.levels, quotes.strikes, quotes.forward)
+        return _Target(payoffs / half_spreads[:, None], (bids + asks) / 2 / half_spreads)
+
+    def _first_guess(self, speed: float) -> Floats:
+        """One skewed curve for all expiries, at the level that mean reversion damps to their median vol."""
+        damped = [
+            quotes.money_vol * np.sqrt(-2 * speed * quotes.years / np.expm1(-2 * speed * quotes.years))
+            for quotes in self.slices
+        ]
+        skew = np.clip(np.linspace(-0.5, 1.5, SPLINES), -0.3, 0.4)
+        return np.tile(np.log(np.median(damped)) + skew, (len(self.frame.times) - 1, 1))
+
+
+class _AtSpeed:
+    """The least-squares problem for one k. Its misses are the quotes', then each spline's excess over a soft cap.
+
+    The cap is σ_LV² = 1/Θ + k. Far calls a few days from expiry ask a diffusion for a σ_LV of 8 or more. The term
+    −Θσ_LV²x² of the backward equation would then turn ψ negative as VIX rises, and leave SPX without its skew.
+    """
+
+    def __init__(self, fit: LocalVolFit, dynamics: VixDynamics) -> None:
+        self._fit, self._drift = fit, dynamics.drift(fit.lattice.levels)
+        self._cap = np.log(1 / WINDOW + dynamics.speed) / 2
+        self.penalty = fit.penalty
+        self.weights = np.ones(sum(len(target.mids) for target in fit.targets) + len(fit.penalty))
+
+    def misses(self, point: Floats) -> Floats:
+        fit = self._fit
+        rates = fit.lattice.rates(self._drift, self._variance(point))
+        laws = kernels.sweep_laws(*rates, *fit.steps, fit.lattice.start)[fit.marks]
+        quotes = (target.payoffs @ law - target.mids for target, law in zip(fit.targets, laws, strict=True))
+        return np.concatenate([*quotes, EXCESS_PENALTY * np.maximum(point - self._cap, 0) ** 2])
+
+    def linearise(self, point: Floats, weights: Floats) -> Linearisation:
+        fit, lattice, variance = self._fit, self._fit.lattice, self._variance(point)
+        shocks = np.where(variance > lattice.least_variance(self._drift), 2 * variance, 0)[:, :, None] * fit.basis
+        down, up = (shocks * stencil[:, None] for stencil in lattice.half_curvature)
+        rates, firsts = lattice.rates(self._drift, variance), SPLINES * np.arange(len(variance))
+        _, tangents = kernels.sweep_tangents(*rates, *fit.steps, lattice.start, down, up, firsts, fit.marks)
+        quotes = (target.payoffs @ moves for target, moves in zip(fit.targets, tangents, strict=True))
+        excess = np.diag(2 * EXCESS_PENALTY * np.maximum(point - self._cap, 0))
+        return Linearisation.of(np.concatenate([*quotes, excess]), weights)
+
+    def _variance(self, point: Floats) -> Floats:
+        fit = self._fit
+        return np.asarray((np.exp(point.reshape(-1, SPLINES) @ fit.basis.T) * fit.taper * fit.lattice.levels) ** 2)
+
+
+def _smoothness(periods: int) -> Floats:
+    """The Hessian of the penalties on log σ_LV's spline coefficients."""
+    in_level = CURVATURE_PENALTY**2 * roughness(SPLINES, 2) + SLOPE_PENALTY**2 * roughness(SPLINES, 1)
+    in_time = TIME_PENALTY**2 * roughness(periods, 1)
+    return np.asarray(np.kron(np.eye(periods), in_level) + np.kron(in_time, np.eye(SPLINES)))

@@ -1,0 +1,38 @@
+"""What the calibration of either model hands back, and the pieces that both build it from."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from vdv.arrays import Floats
+from vdv.calibration.report import Consistency, Fit, Parameters, Quality
+from vdv.errors import CalibrationError
+from vdv.market.market import Market
+from vdv.pricing.pricer import Basis, Pricer
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    """`speeds`, `mean_levels` and `departures` are as in `archive.Contents`."""
+
+    pricer: Pricer
+    speeds: Floats
+    mean_levels: Floats
+    departures: Floats
+    parameters: Parameters
+    fit: Fit
+    consistency: Consistency
+    quality: Quality
+    warnings: list[str]
+
+
+def basis_of(market: Market, *, spx_horizon: date, vix_horizon: date | None) -> Basis:
+    assert market.spx_forwards is not None  # A market with SPX options has them.
+    return Basis(market.as_of, market.discounts, market.spx_forwards, spx_horizon, vix_horizon)
+
+
+def no_options(market: Market, name: str, *, remedy: str) -> CalibrationError:
+    dropped = ", ".join(f"{reason} {count}" for reason, count in market.dropped.items())
+    return CalibrationError(
+        f"The snapshot has no {name} options with a live two-sided quote. {remedy}."
+        + (f" Rows left out of the whole snapshot, by reason: {dropped}." if dropped else "")
+    )

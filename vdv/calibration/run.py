@@ -1,0 +1,122 @@
+"""From a snapshot to a calibration, with either model."""
+
+import hashlib
+from dataclasses import replace
+
+from vdv.calibration.archive import Contents
+from vdv.calibration.joint import fit as joint
+from vdv.calibration.lv_vix import chain
+from vdv.calibration.outcome import Outcome, no_options
+from vdv.calibration.progress import Listener, Stages
+from vdv.calibration.report import Horizon, Report, Start
+from vdv.calibration.result import Calibration
+from vdv.calibration.settings import DEFAULT_MODEL, Settings
+from vdv.calibration.variance_basis import variance_basis
+from vdv.errors import SettingsError
+from vdv.market.cleaning import clean
+from vdv.market.market import Market
+from vdv.market.snapshot import Snapshot
+from vdv.model.grids import Grids
+from vdv.model.model import Model
+from vdv.threads import single_threaded_blas
+from vdv.version import __version__
+
+CLEANING_SHARE = 0.05
+
+
+def calibrate(
+    snapshot: Snapshot,
+    *,
+    model: str = DEFAULT_MODEL,
+    k: float | None = None,
+    rho: float | None = None,
+    start: Calibration | None = None,
+    progress: Listener | None = None,
+) -> Calibration:
+    """Fit a model to a day's SPX options, VIX options and VIX futures.
+
+    `k` and `rho` pin those parameters. `start` is an earlier `lv-vix-joint` calibration to begin from, which is
+    faster. `progress` is called with the stage's name and the share done. The same arguments give the same result.
+    Raises SettingsError, or CalibrationError with what the snapshot lacks.
+    """
+    settings = Settings(model=model, k=k, rho=rho)
+    if start is not None and not model == start.report.model == "lv-vix-joint":
+        raise SettingsError(
+            "start", "only an lv-vix-joint fit can start from a calibration, and only from its own kind"
+        )
+    stages = _stages(settings, progress)
+    with stages.run("cleaning"):
+        market = clean(snapshot)
+    return calibrate_market(market, settings, start=start, stages=stages)
+
+
+def calibrate_market(
+    market: Market,
+    settings: Settings,
+    *,
+    start: Calibration | None = None,
+    stages: Stages | None = None,
+    grids: Grids | None = None,
+) -> Calibration:
+    """`grids` replaces the model's own, to study convergence."""
+    if not market.spx:
+        raise no_options(market, "SPX", remedy="Add the day's SPX options, which give the forwards and the skew")
+    stages = stages or _stages(settings, None)
+    with single_threaded_blas():
+        if settings.model == "lv-vix":
+            outcome = chain.run_chain(market, settings, stages, grids=grids or chain.GRIDS)
+            return _calibration(market, settings, outcome, stages, start=None)
+
+        departures = None if start is None else start._contents.departures
+        outcome = joint.fit_joint(market, settings, stages, start=departures, grids=grids or joint.GRIDS)
+        if start is not None and outcome.quality.verdict == "poor":
+            # The market may have moved too far for yesterday's shape, and a poor result must not be the start's fault.
+            outcome, start = joint.fit_joint(market, settings, stages, start=None, grids=grids or joint.GRIDS), None
+            note = "The fit from the earlier calibration was poor, so it was done again from a cold start."
+            outcome = replace(outcome, warnings=[note, *outcome.warnings])
+        return _calibration(market, settings, outcome, stages, start=start)
+
+
+def _stages(settings: Settings, progress: Listener | None) -> Stages:
+    own = chain.STAGE_SHARES if settings.model == "lv-vix" else joint.STAGE_SHARES
+    return Stages({"cleaning": CLEANING_SHARE, **own}, progress)
+
+
+def _calibration(
+    market: Market, settings: Settings, outcome: Outcome, stages: Stages, *, start: Calibration | None
+) -> Calibration:
+    basis = outcome.pricer.basis
+    report = Report(
+        model=settings.model,
+        as_of=market.as_of,
+        version=__version__,
+        fingerprint=_fingerprint(outcome.pricer.model),
+        started_from=None if start is None else Start(as_of=start.as_of, fingerprint=start.report.fingerprint),
+        quality=outcome.quality,
+        market_vix_spot=market.vix_spot,
+        parameters=outcome.parameters,
+        fit=outcome.fit,
+        consistency=outcome.consistency,
+        variance_basis=variance_basis(market),
+        horizon=Horizon(spx=basis.spx_horizon, vix=basis.vix_horizon),
+        dropped=dict(market.dropped),
+        warnings=[*market.warnings, *outcome.warnings],
+        timings=stages.timings,
+    )
+    return Calibration(Contents(report, outcome.pricer, outcome.speeds, outcome.mean_levels, outcome.departures))
+
+
+def _fingerprint(model: Model) -> str:
+    vix, jumps, digest = model.vix, model.jumps, hashlib.sha256()
+    for table in (
+        vix.edges,
+        vix.drift,
+        vix.local_vol,
+        model.psi,
+        model.rho,
+        jumps.means,
+        jumps.deviations,
+        jumps.shares,
+    ):
+        digest.update(table.tobytes())
+    return digest.hexdigest()[:16]
