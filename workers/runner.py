@@ -6,7 +6,7 @@ from sqlalchemy.exc import SQLAlchemyError
 
 import vdv
 from app.calibrations import service as calibrations
-from app.snapshots import service as snapshots
+from workers.calibration import calibrate
 from workers.heartbeat import ClaimLostError, Heartbeat
 from workers.queue import Claim, Queue
 
@@ -21,15 +21,10 @@ def run_job(queue: Queue, claim: Claim) -> None:
     log.info("Job %s started", claim.job_id)
     try:
         with Heartbeat(queue, claim) as heartbeat:
-            heartbeat.report("reading", 0.0)
-            snapshot = snapshots.load(queue.database, claim.snapshot_id)
-            calibration = vdv.calibrate(snapshot, model=claim.model, progress=heartbeat.report, **claim.settings)
-            archive = calibration.to_bytes()
+            result = calibrate(queue.database, claim, heartbeat.report)
             stored = queue.succeed(
                 claim,
-                lambda session: calibrations.store(
-                    session, calibration.report, archive, job_id=claim.job_id, snapshot_id=claim.snapshot_id
-                ),
+                lambda session: calibrations.store(session, result, job_id=claim.job_id, snapshot_id=claim.snapshot_id),
             )
         if not stored:
             raise ClaimLostError
@@ -48,4 +43,4 @@ def run_job(queue: Queue, claim: Claim) -> None:
             "The snapshot is stored, and the server's log has the details.",
         )
     else:
-        log.info("Job %s succeeded", claim.job_id)
+        log.info("Job %s succeeded, with a %s calibration", claim.job_id, result.report.quality.verdict)

@@ -4,20 +4,27 @@ from uuid import UUID
 from pydantic import Field
 
 from app.kit.pagination import DatedPageQuery
-from app.kit.schemas import Output
+from app.kit.schemas import Input, Output
 from app.kit.times import MarketTime
+from app.storage.models import Verdict
 from vdv.calibration.report import FitSummary, Report
 
 
 class CalibrationQuery(DatedPageQuery):
     model: str | None = Field(default=None, pattern=r"^[\w.-]+$")
+    verdict: Verdict | None = None
     snapshot_id: UUID | None = None
+
+
+class LatestQuery(Input):
+    allow_poor: bool = Field(default=False, description="Lets a poor calibration be the latest.")
 
 
 class Origin(Output):
     id: UUID
     snapshot_id: UUID
     job_id: UUID
+    started_from_id: UUID | None = Field(description="The calibration that the fit began with. Null for a cold start.")
     created_at: datetime
 
 
@@ -28,7 +35,7 @@ class Summary(Output):
     rho: float
     vix_spot: float
     spx: FitSummary
-    vix: FitSummary
+    vix: FitSummary | None = Field(description="Null when the snapshot has no VIX options.")
     warnings: int = Field(description="How many the report has.")
 
     @classmethod
@@ -46,6 +53,7 @@ class Summary(Output):
 class ListedCalibration(Origin):
     model: str
     as_of: MarketTime
+    verdict: Verdict
     summary: Summary
 
 
@@ -54,14 +62,34 @@ class Calibration(Report, Origin):
 
 
 class ModelArrays(Output):
-    """The model on n time steps and m VIX levels. Row i holds from `times[i]` to `times[i + 1]`."""
+    """The model on n time steps and m VIX levels, with c classes of jump in SPX (none in lv-vix).
+
+    Row i holds from `times[i]` to `times[i + 1]`, and every table is linear in VIX between the levels.
+
+    VIX starts at `vix_spot` and does not jump: dX = drift dt + local_vol X dW.
+
+    SPX over its forward is a martingale. Its log diffuses with variance (1 − Σ jump_share) psi, at correlation `rho`
+    to W. In each class it also jumps by a normal amount, with intensity
+    jump_share psi / (2 (exp(jump_mean + jump_deviation² / 2) − 1 − jump_mean)) a year.
+    So between jumps the log drifts at −psi / 2 − Σ intensity jump_mean.
+
+    docs/model.md has the full statement.
+    """
 
     calibration_id: UUID
+    vix_spot: float = Field(description="Where VIX starts, in index points. It is one of the levels.")
     times: list[float] = Field(description="[n + 1] years from `as_of`.")
-    vix: list[float] = Field(description="[m] index points.")
+    vix: list[float] = Field(description="[m] levels, in index points.")
     k: list[float] = Field(description="[n] speed of mean reversion, a year.")
-    theta: list[float] = Field(description="[n] mean level, in index points.")
-    drift: list[list[float]] = Field(description="[n][m] VIX's drift, in points a year.")
+    theta: list[float] = Field(
+        description="[n] mean level, in index points. In the joint model k (theta − VIX) has only the mean of `drift`."
+    )
+    drift: list[list[float]] = Field(description="[n][m] VIX's drift, in points a year. Simulate with this.")
     local_vol: list[list[float]] = Field(description="[n][m] σ_LV, VIX's vol as an annual decimal.")
-    psi: list[list[float]] = Field(description="[n][m] ψ, SPX's instantaneous variance as an annual decimal.")
-    rho: list[list[float]] = Field(description="[n][m] the correlation of SPX with VIX.")
+    psi: list[list[float]] = Field(
+        description="[n][m] ψ, SPX's instantaneous variance as an annual decimal, jumps included."
+    )
+    rho: list[list[float]] = Field(description="[n][m] the correlation of SPX's diffusion with VIX's noise.")
+    jump_share: list[list[list[float]]] = Field(description="[c][n][m] the part of ψ that each class of jump carries.")
+    jump_mean: list[list[float]] = Field(description="[c][n] the mean of a jump in log SPX.")
+    jump_deviation: list[list[float]] = Field(description="[c][n] the standard deviation of a jump in log SPX.")

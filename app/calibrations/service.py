@@ -1,9 +1,10 @@
 """Storing calibrations, choosing among them, and loading them."""
 
+from dataclasses import dataclass
 from datetime import datetime
 from uuid import UUID
 
-from sqlalchemy import Select, select
+from sqlalchemy import Select, case, select
 from sqlalchemy.orm import Session
 
 import vdv
@@ -11,60 +12,87 @@ from app.calibrations import schemas
 from app.kit.lookup import find
 from app.problems import ApiError, NotFoundError
 from app.storage.database import Database
-from app.storage.models import Calibration, CalibrationArchive
-from vdv.calibration.report import Report
+from app.storage.models import JOINT_MODEL, Calibration, CalibrationArchive, Verdict
 from vdv.market.calendar import NEW_YORK
 
 LATEST = "latest"
 
-_LATEST_FIRST = select(Calibration).order_by(
-    Calibration.as_of.desc(), Calibration.created_at.desc(), Calibration.id.desc()
+LATEST_FIRST = (
+    Calibration.as_of.desc(),
+    case((Calibration.model == JOINT_MODEL, 0), else_=1),  # A run of lv-vix for comparison must not move prices.
+    Calibration.created_at.desc(),
+    Calibration.id.desc(),
 )
 
 
-def store(session: Session, report: Report, archive: bytes, *, job_id: UUID, snapshot_id: UUID) -> Calibration:
+class UnreadableError(ApiError):
+    """A stored calibration's arrays are missing, damaged, or from a later release."""
+
+
+@dataclass(frozen=True)
+class Result:
+    """What a job leaves to be stored. `archive` is `vdv.Calibration.to_bytes`."""
+
+    report: vdv.Report
+    archive: bytes
+    started_from_id: UUID | None
+
+
+def store(session: Session, result: Result, *, job_id: UUID, snapshot_id: UUID) -> Calibration:
+    report = result.report
     row = Calibration(
         job_id=job_id,
         snapshot_id=snapshot_id,
         model=report.model,
         as_of=report.as_of,
+        verdict=Verdict(report.quality.verdict),
+        started_from_id=result.started_from_id,
         summary=schemas.Summary.of(report).model_dump(mode="json"),
         report=report.model_dump(mode="json"),
     )
     session.add(row)
     session.flush()
-    session.add(CalibrationArchive(calibration_id=row.id, format_version=vdv.FORMAT_VERSION, content=archive))
+    session.add(CalibrationArchive(calibration_id=row.id, format_version=vdv.FORMAT_VERSION, content=result.archive))
     return row
 
 
-def choose(session: Session, name: str | None = None, as_of: datetime | None = None) -> Calibration:
-    """The named calibration, or else the newest that is not after `as_of`. Among equals the last made wins."""
+def choose(session: Session, name: str | None, *, as_of: datetime | None = None, allow_poor: bool) -> Calibration:
+    """The named calibration, whatever its verdict, or else the latest that is not after `as_of`."""
     if name is not None and name != LATEST:
         return find(session, Calibration, name)
-    candidates = _LATEST_FIRST if as_of is None else _LATEST_FIRST.where(Calibration.as_of <= as_of)
-    if row := session.scalar(candidates.limit(1)):
+    first = select(Calibration).order_by(*LATEST_FIRST).limit(1)
+    if as_of is not None:
+        first = first.where(Calibration.as_of <= as_of)
+    if row := session.scalar(first if allow_poor else first.where(Calibration.verdict != Verdict.poor)):
         return row
+    if poor := session.scalar(first):
+        raise NotFoundError(
+            f"Every calibration{'' if as_of is None else ' up to as_of'} is poor. /calibrations/{poor.id} gives "
+            "the reasons for the latest. To use it all the same, give its id or set allow_poor to true."
+        )
     earliest = session.scalar(select(Calibration.as_of).order_by(Calibration.as_of).limit(1))
     if earliest is None:
         raise NotFoundError("There is no calibration yet. POST a snapshot to /snapshots and wait for its job.")
     raise NotFoundError(f"as_of is before the earliest calibration, of {earliest.astimezone(NEW_YORK).isoformat()}.")
 
 
-def describe(session: Session, name: str) -> schemas.Calibration:
-    row = choose(session, name)
+def describe(session: Session, row: Calibration) -> schemas.Calibration:
     report = session.scalars(select(Calibration.report).filter_by(id=row.id)).one()
     return schemas.Calibration.model_validate(report | dict(schemas.Origin.model_validate(row)))
 
 
 def matching(query: schemas.CalibrationQuery) -> Select[Calibration]:
-    filters = query.model_dump(include={"model", "snapshot_id"}, exclude_none=True)
-    return _LATEST_FIRST.filter_by(**filters).where(*query.dated(Calibration.as_of))
+    filters = query.model_dump(include={"model", "verdict", "snapshot_id"}, exclude_none=True)
+    return select(Calibration).filter_by(**filters).where(*query.dated(Calibration.as_of)).order_by(*LATEST_FIRST)
 
 
 def load(database: Database, calibration_id: UUID) -> vdv.Calibration:
     with database.read() as session:
-        archive = session.get_one(CalibrationArchive, calibration_id)
+        archive = session.get(CalibrationArchive, calibration_id)
+    fault = f"The stored calibration {calibration_id} cannot be read."
+    if archive is None:
+        raise UnreadableError(f"{fault} Its arrays are missing from the database.")
     try:
         return vdv.Calibration.from_bytes(archive.content)
     except vdv.FormatError as error:
-        raise ApiError(f"The stored calibration {calibration_id} cannot be read. {error}") from error
+        raise UnreadableError(f"{fault} {error}") from error

@@ -46,7 +46,7 @@ def _sample_job(context: Context) -> Job:
     with context.database.read() as session:
         job = session.scalar(earlier.limit(1))
     if job is None:
-        submitted = snapshots.submit(context.database, uploads, settings)
+        submitted = snapshots.submit(context.database, uploads, settings, start="cold")
         context.announce(submitted.id)
         return submitted
     return job

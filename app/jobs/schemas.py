@@ -1,23 +1,28 @@
 from datetime import datetime
+from typing import Literal
 from uuid import UUID
 
 from pydantic import Field
 
 from app.kit.pagination import PageQuery
 from app.kit.schemas import Output
-from app.storage.models import JobStatus
+from app.storage.models import JobStatus, Verdict
+
+Start = Literal["previous", "cold"]
 
 
 class JobQuery(PageQuery):
     status: JobStatus | None = None
+    verdict: Verdict | None = None
     snapshot_id: UUID | None = None
 
 
 class JobSettings(Output):
-    """The parameters that the request pinned. Null means fitted."""
+    """What the request asked for. A null parameter is fitted, not pinned."""
 
     k: float | None = None
     rho: float | None = None
+    start: Start = Field(description="The calibration's `started_from_id` says what came of it.")
 
 
 class Job(Output):
@@ -26,6 +31,7 @@ class Job(Output):
     stage: str | None = Field(description="What a running job is doing, or a failed one was; for display only.")
     progress: float = Field(description="From 0 to 1. It starts again if the job is retried.")
     calibration_id: UUID | None = Field(description="The result, once the job has succeeded.")
+    verdict: Verdict | None = Field(description="That result's. A job succeeds even if its result is poor.")
     error: str | None = Field(description="The reason, once the job has failed.")
     snapshot_id: UUID
     model: str

@@ -3,17 +3,19 @@ from uuid import UUID
 
 from pydantic import Field, SkipValidation, model_validator
 
+from app.calibrations.schemas import LatestQuery
 from app.kit.schemas import Input, Output
 from app.kit.times import MarketTime, Until
+from app.storage.models import Verdict
 from vdv.market.contracts import ROOTS
 
 
-class Choice(Input):
-    """Which calibration to price off. With neither field, the latest."""
+class Choice(LatestQuery):
+    """Which calibration to price off. With neither an id nor `as_of`, the latest."""
 
-    calibration_id: str | None = Field(default=None, description="A calibration's id.")
+    calibration_id: str | None = Field(default=None, description="A calibration's id, whatever its verdict.")
     as_of: Until | None = Field(
-        default=None, description="Takes the newest calibration that is not after this date or time."
+        default=None, description="Takes the latest calibration that is not after this date or time."
     )
 
     @model_validator(mode="after")
@@ -55,6 +57,8 @@ class Unpriced(Output):
 class Source(Output):
     calibration_id: UUID
     as_of: MarketTime = Field(description="The valuation time of that calibration, and so of the prices.")
+    model: str
+    verdict: Verdict = Field(description="That calibration's. Its report gives the reasons.")
 
 
 class Prices(Source):

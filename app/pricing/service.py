@@ -35,7 +35,7 @@ def price_symbol(context: Context, query: schemas.SymbolQuery) -> schemas.Symbol
     [result] = prices.results
     if isinstance(result, schemas.Unpriced):
         raise InvalidError.at(Problem("symbol", result.error))
-    return schemas.SymbolPrice(calibration_id=prices.calibration_id, as_of=prices.as_of, **dict(result))
+    return schemas.SymbolPrice(**prices.model_dump(exclude={"results"}), **dict(result))
 
 
 def _instrument(item: object) -> vdv.Instrument | schemas.Unpriced:
@@ -54,11 +54,13 @@ def _price(
     context: Context, choice: schemas.Choice, items: Sequence[vdv.Instrument | schemas.Unpriced]
 ) -> schemas.Prices:
     with context.database.read() as session:
-        chosen = calibrations.choose(session, choice.calibration_id, choice.as_of)
+        chosen = calibrations.choose(session, choice.calibration_id, as_of=choice.as_of, allow_poor=choice.allow_poor)
     instruments = [item for item in items if isinstance(item, vdv.Instrument)]
     priced = map(_result, context.load_calibration(chosen.id).price(instruments))
     results = [next(priced) if isinstance(item, vdv.Instrument) else item for item in items]
-    return schemas.Prices(calibration_id=chosen.id, as_of=chosen.as_of, results=results)
+    return schemas.Prices(
+        calibration_id=chosen.id, as_of=chosen.as_of, model=chosen.model, verdict=chosen.verdict, results=results
+    )
 
 
 def _result(result: object) -> schemas.Price | schemas.Unpriced:

@@ -5,6 +5,7 @@ from fastapi import APIRouter, Query, Response
 
 import vdv
 from app.context import AppContext
+from app.jobs.service import resolve_start
 from app.kit.pagination import DatedPageQuery, Page
 from app.problems import InvalidError, documented
 from app.snapshots import service
@@ -27,7 +28,8 @@ def submit_snapshot(
     """
     try:
         settings = vdv.Settings(model=query.model, k=query.k, rho=query.rho)
-        job = service.submit(context.database, uploads, settings, as_of=query.as_of)
+        start = resolve_start(settings.model, query.start)
+        job = service.submit(context.database, uploads, settings, start=start, as_of=query.as_of)
     except vdv.SettingsError as error:
         raise InvalidError(str(error), [Problem(error.field, str(error))]) from error
     except vdv.SnapshotError as error:

@@ -4,6 +4,7 @@ from uuid import UUID
 from pydantic import Field
 
 import vdv
+from app.jobs.schemas import Start
 from app.kit.schemas import Input, Output
 from app.kit.times import MarketTime
 from app.storage.models import JobStatus
@@ -16,6 +17,11 @@ class SubmitQuery(Input):
     )
     k: float | None = Field(default=None, description="Pins VIX's speed of mean reversion, a year.")
     rho: float | None = Field(default=None, description="Pins the correlation of SPX with VIX.")
+    start: Start | None = Field(
+        default=None,
+        description="`previous`, lv-vix-joint's default, begins with the newest suitable calibration of the week "
+        "before `as_of`, if there is one. `cold` depends on nothing stored. lv-vix always starts cold.",
+    )
 
 
 class Accepted(Output):

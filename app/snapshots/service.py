@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session, selectinload
 
 import vdv
 from app.jobs import service as jobs
+from app.jobs.schemas import Start
 from app.kit.lookup import find
 from app.kit.pagination import DatedPageQuery
 from app.problems import NotFoundError
@@ -22,7 +23,9 @@ def digest(uploads: Sequence[Upload]) -> str:
     return sha256(b"".join(sha256(upload.content).digest() for upload in uploads)).hexdigest()
 
 
-def submit(database: Database, uploads: Sequence[Upload], settings: vdv.Settings, *, as_of: str | None = None) -> Job:
+def submit(
+    database: Database, uploads: Sequence[Upload], settings: vdv.Settings, *, start: Start, as_of: str | None = None
+) -> Job:
     """Commit the files and a queued job together. A malformed snapshot raises `SnapshotError` and stores nothing."""
     snapshot = read_uploads(uploads, as_of=as_of)
     files = [
@@ -41,7 +44,7 @@ def submit(database: Database, uploads: Sequence[Upload], settings: vdv.Settings
     with database.write() as session:
         session.add(row)
         session.flush()
-        return jobs.enqueue(session, row.id, settings)
+        return jobs.enqueue(session, row.id, settings, start)
 
 
 def load(database: Database, snapshot_id: UUID) -> vdv.Snapshot:

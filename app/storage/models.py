@@ -8,6 +8,8 @@ from uuid import UUID, uuid4
 from sqlalchemy import JSON, DateTime, Dialect, Double, Enum, ForeignKey, Index, MetaData, Text, TypeDecorator
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
 
+JOINT_MODEL = "lv-vix-joint"
+
 
 def utc_now() -> datetime:
     return datetime.now(UTC)
@@ -40,6 +42,12 @@ class JobStatus(StrEnum):
     cancelled = "cancelled"
 
 
+class Verdict(StrEnum):
+    good = "good"
+    fair = "fair"
+    poor = "poor"
+
+
 class Base(DeclarativeBase):
     # Named constraints can be altered by a later migration, on SQLite too.
     metadata = MetaData(
@@ -56,6 +64,7 @@ class Base(DeclarativeBase):
         float: Double,
         str: Text,
         JobStatus: Enum(JobStatus, native_enum=False, length=16),
+        Verdict: Enum(Verdict, native_enum=False, length=16),
     }
 
 
@@ -124,6 +133,10 @@ class Job(Record):
     def calibration_id(self) -> UUID | None:
         return self.calibration.id if self.calibration else None
 
+    @property
+    def verdict(self) -> Verdict | None:
+        return self.calibration.verdict if self.calibration else None
+
 
 class Calibration(Record):
     """A job's result. It never changes. `summary` is the part of `report` that lists show."""
@@ -135,6 +148,8 @@ class Calibration(Record):
     snapshot_id: Mapped[UUID] = mapped_column(ForeignKey("snapshots.id"), index=True)
     model: Mapped[str]
     as_of: Mapped[datetime]
+    verdict: Mapped[Verdict]
+    started_from_id: Mapped[UUID | None] = mapped_column(ForeignKey("calibrations.id"))
     summary: Mapped[dict[str, Any]]
     report: Mapped[dict[str, Any]] = mapped_column(deferred=True, deferred_raiseload=True)
 

@@ -62,6 +62,8 @@ def upgrade() -> None:
         sa.Column("snapshot_id", sa.Uuid, sa.ForeignKey("snapshots.id"), nullable=False),
         sa.Column("model", sa.Text, nullable=False),
         sa.Column("as_of", INSTANT, nullable=False),
+        sa.Column("verdict", sa.String(16), nullable=False),
+        sa.Column("started_from_id", sa.Uuid, sa.ForeignKey("calibrations.id")),
         sa.Column("summary", sa.JSON, nullable=False),
         sa.Column("report", sa.JSON, nullable=False),
     )

@@ -1,5 +1,6 @@
 import pytest
 
+import vdv
 from app.settings import Settings
 from app.storage.database import Database
 from app.storage.migrate import migrate
@@ -14,6 +15,12 @@ def service(settings, database):  # noqa: F811
     """An empty service, on each kind of database."""
     with Service(settings, database) as service:
         yield service
+
+
+@pytest.fixture(scope="session")
+def from_library():
+    """What `calibrated` should hold, made without the service."""
+    return vdv.calibrate(vdv.sample_snapshot())
 
 
 @pytest.fixture(scope="session")

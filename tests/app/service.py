@@ -9,6 +9,9 @@ from app.examples import examples
 from workers.queue import Queue
 from workers.runner import run_job
 
+QUICK = {"model": "lv-vix", "k": 8, "rho": -0.8}
+"""The cheapest settings, for tests in which the model does not matter."""
+
 
 def small_day(**changes):
     return json.dumps(examples().snapshot | changes).encode()
@@ -16,6 +19,20 @@ def small_day(**changes):
 
 def day_of(underlying):
     return small_day(options=[row for row in examples().snapshot["options"] if row["root"].startswith(underlying)])
+
+
+def contradictory_day():
+    """VIX at six times the level that the SPX options imply, which no model can fit."""
+
+    def scaled(row):
+        return row | {name: 6 * row[name] for name in ("strike", "bid", "ask", "price") if row.get(name)}
+
+    day = examples().snapshot
+    return small_day(
+        vix_spot=6 * day["vix_spot"],
+        vix_futures=[scaled(future) for future in day["vix_futures"]],
+        options=[scaled(row) if row["root"].startswith("VIX") else row for row in day["options"]],
+    )
 
 
 def problem(response, status):
@@ -54,3 +71,8 @@ class Service(TestClient):
         job_id = self.submit(content, **params)["job_id"]
         self.work()
         return self.read(f"/jobs/{job_id}")
+
+    def report(self, content, **params):
+        job = self.calibrate(content, **params)
+        assert job["status"] == "succeeded", job["error"]
+        return self.read(f"/calibrations/{job['calibration_id']}")

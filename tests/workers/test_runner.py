@@ -4,7 +4,7 @@ from sqlalchemy.exc import OperationalError
 import vdv
 from app.calibrations import service as calibrations
 from tests.app.server import eventually
-from tests.app.service import Service, small_day
+from tests.app.service import QUICK, Service, small_day
 from tests.workers.test_queue import row
 
 
@@ -14,7 +14,7 @@ def service(settings, database):
 
 
 def test_a_long_stage_shows_its_progress_and_keeps_its_lease(service, monkeypatch):
-    service.submit(small_day(), k=8, rho=-0.8)
+    service.submit(small_day(), **QUICK)
     [job_id], calibrate = service.announced, vdv.calibrate
 
     def slowly(snapshot, *, progress, **options):
@@ -32,7 +32,7 @@ def test_a_long_stage_shows_its_progress_and_keeps_its_lease(service, monkeypatc
 
 
 def test_a_job_taken_over_mid_run_stores_no_result_here(service, monkeypatch):
-    service.submit(small_day(), k=8, rho=-0.8)
+    service.submit(small_day(), **QUICK)
     [job_id], calibrate = service.announced, vdv.calibrate
 
     def overtaken(snapshot, **options):
@@ -58,7 +58,7 @@ def test_a_database_error_leaves_the_job_to_be_retried(service, monkeypatch):
     def full_disk(*_, **__):
         raise OperationalError("INSERT", None, OSError("database or disk is full"))
 
-    service.submit(small_day(), k=8, rho=-0.8)
+    service.submit(small_day(), **QUICK)
     [job_id] = service.announced
     with monkeypatch.context() as patch:
         patch.setattr(calibrations, "store", full_disk)

@@ -1,50 +1,34 @@
-from datetime import datetime, timedelta
-
 import numpy as np
 from sqlalchemy import event, update
 
-import vdv
 from app.calibrations.schemas import ModelArrays
 from app.examples import examples
 from app.storage.models import CalibrationArchive
-from tests.app.service import problem, small_day
+from tests.app.service import QUICK, places, problem, small_day
 
 
-def test_the_report_and_arrays_are_the_librarys(calibrated):
-    expected = vdv.calibrate(vdv.sample_snapshot())
+def test_the_report_and_arrays_are_the_librarys(calibrated, from_library):
     path = f"/calibrations/{calibrated.job['calibration_id']}"
 
     report = calibrated.read(path)
     assert (report["job_id"], report["snapshot_id"]) == (calibrated.job["id"], calibrated.job["snapshot_id"])
-    assert report["timings"].keys() == expected.report.timings.keys()
-    for name, value in expected.report.model_dump(mode="json", exclude={"timings"}).items():
+    assert report["timings"].keys() == from_library.report.timings.keys()
+    for name, value in from_library.report.model_dump(mode="json", exclude={"timings"}).items():
         assert report[name] == value
 
     arrays = calibrated.read(f"{path}/model")
     assert arrays.keys() == ModelArrays.model_fields.keys()
-    for name, value in expected.arrays().items():
+    assert arrays["vix_spot"] == report["parameters"]["vix_spot"]
+    assert arrays["vix_spot"] in arrays["vix"]
+    for name, value in from_library.arrays().items():
         np.testing.assert_array_equal(arrays[name], value)
 
 
-def test_latest_is_the_newest_as_of_and_then_the_last_made(service):
-    close = datetime.fromisoformat(examples().snapshot["as_of"])
-    morning = close - timedelta(hours=5)
-    first, second, earlier = (
-        service.calibrate(small_day(), as_of=as_of.isoformat(), k=8, rho=-0.8)["calibration_id"]
-        for as_of in (close, close, morning)
-    )
-
-    def priced_off(**choice):
-        response = service.post("/price", json=examples().batch | choice)
-        return response.raise_for_status().json()["calibration_id"]
-
-    assert service.read("/calibrations/latest")["id"] == priced_off() == second
-    assert [item["id"] for item in service.read("/calibrations")["items"]] == [second, first, earlier]
-    assert priced_off(calibration_id=first) == first
-    assert priced_off(as_of=str(close.date())) == priced_off(as_of=close.isoformat()) == second
-    assert priced_off(as_of=(close - timedelta(seconds=1)).isoformat()) == earlier
-    too_early = service.post("/price", json=examples().batch | {"as_of": "2001-01-02"})
-    assert morning.isoformat() in problem(too_early, 404)["detail"]
+def test_lv_vix_has_no_jumps(service):
+    service.calibrate(small_day(), **QUICK)
+    arrays = service.read("/calibrations/latest/model")
+    assert arrays["jump_share"] == arrays["jump_mean"] == arrays["jump_deviation"] == []
+    assert arrays["vix_spot"] in arrays["vix"]
 
 
 def test_the_list_filters_and_summarises(calibrated):
@@ -53,6 +37,7 @@ def test_the_list_filters_and_summarises(calibrated):
     assert (item["as_of"], item["summary"]["spx"]) == (report["as_of"], report["fit"]["spx"])
     for unmatched in ({"model": "other"}, {"snapshot_id": report["id"]}, {"as_of_to": "2001-01-02"}):
         assert calibrated.read("/calibrations", **unmatched)["total"] == 0
+    assert places(calibrated.get("/calibrations?verdict=fine")) == ["verdict"]
 
 
 def test_lists_and_repeated_prices_read_nothing_large(calibrated):
@@ -72,7 +57,7 @@ def test_lists_and_repeated_prices_read_nothing_large(calibrated):
 
 
 def test_a_damaged_archive_is_named(service, database):
-    calibration_id = service.calibrate(small_day(), k=8, rho=-0.8)["calibration_id"]
+    calibration_id = service.calibrate(small_day(), **QUICK)["calibration_id"]
     with database.write() as session:
         session.execute(update(CalibrationArchive).values(content=b"damaged"))
     assert calibration_id in problem(service.post("/price", json=examples().batch), 500)["detail"]

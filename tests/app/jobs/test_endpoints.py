@@ -9,25 +9,35 @@ def test_a_job_goes_from_queued_to_its_calibration(service):
     job_id = service.submit(small_day(), k=7.5, rho=-0.8)["job_id"]
     queued = service.read(f"/jobs/{job_id}")
     assert (queued["status"], queued["progress"], queued["calibration_id"]) == ("queued", 0, None)
+    assert queued["verdict"] is None
 
     service.work()
 
     job = service.read(f"/jobs/{job_id}")
     assert (job["status"], job["progress"], job["error"], job["attempts"]) == ("succeeded", 1, None, 1)
-    assert job["settings"] == {"k": 7.5, "rho": -0.8}
+    assert job["settings"] == {"k": 7.5, "rho": -0.8, "start": "previous"}
     assert job["created_at"] < job["started_at"] < job["finished_at"]
     parameters = service.read(f"/calibrations/{job['calibration_id']}")["parameters"]
     assert (parameters["k"], parameters["rho"]) == (7.5, -0.8)
 
 
-def test_a_day_without_vix_options_fails_its_job_with_that_reason(service):
+def test_a_day_without_vix_options_is_calibrated_and_flagged(service):
     job = service.calibrate(day_of("SPX"))
+    assert (job["status"], job["verdict"]) == ("succeeded", "fair")
+    report = service.read("/calibrations/latest")
+    [item] = service.read("/calibrations")["items"]
+    assert report["fit"]["vix"] is report["horizon"]["vix"] is item["summary"]["vix"] is None
+    assert any("no VIX options" in reason for reason in report["quality"]["reasons"])
+
+
+def test_a_day_without_vix_options_fails_an_lv_vix_job_with_that_reason(service):
+    job = service.calibrate(day_of("SPX"), model="lv-vix")
     assert (job["status"], job["calibration_id"], job["attempts"]) == ("failed", None, 1)
     assert "VIX options" in job["error"]
 
 
 def test_the_list_is_newest_first_and_filtered(service):
-    failed = service.calibrate(day_of("SPX"))
+    failed = service.calibrate(day_of("VIX"))
     queued = service.submit(small_day())
 
     def listed(**params):

@@ -15,14 +15,16 @@ def put():
     return examples().batch["instruments"][0]
 
 
-def test_prices_are_the_librarys_in_order(calibrated):
+def test_prices_are_the_librarys_in_order(calibrated, from_library):
     instruments = examples().batch["instruments"]
     answer = calibrated.post("/price", content=json.dumps({"instruments": instruments})).json()
 
-    expected = vdv.calibrate(vdv.sample_snapshot()).price([vdv.Instrument(**item) for item in instruments])
+    expected = from_library.price([vdv.Instrument(**item) for item in instruments])
     assert answer == {
         "calibration_id": calibrated.job["calibration_id"],
         "as_of": examples().snapshot["as_of"],
+        "model": "lv-vix-joint",
+        "verdict": from_library.report.quality.verdict,
         "results": [asdict(price) for price in expected],
     }
 
@@ -86,6 +88,7 @@ def test_a_price_that_is_not_finite_becomes_an_error(calibrated, put, monkeypatc
         ("{}", "instruments"),
         ('{"instruments": {}}', "instruments"),
         ('{"instruments": [], "as_of": 20240301}', "as_of"),
+        ('{"instruments": [], "allow_poor": "perhaps"}', "allow_poor"),
         ('{"instruments": [], "calibration": "x"}', "calibration"),
         ('{"instruments": [], "calibration_id": "x", "as_of": "2024-03-01"}', "body"),
     ],

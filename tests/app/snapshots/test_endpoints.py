@@ -69,6 +69,7 @@ def test_what_is_no_snapshot_is_refused(calibrated, content):
         ("rho", "-70"),
         ("as_of", "noon"),
         ("as_of", "2023-01-04\x0015:00"),
+        ("start", "warm"),
         ("kappa", "8"),
     ],
 )

@@ -1,0 +1,39 @@
+"""The stored calibration that a joint fit starts from."""
+
+from datetime import datetime, time, timedelta
+from uuid import UUID
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+import vdv
+from app.calibrations.service import LATEST_FIRST
+from app.snapshots.service import digest
+from app.storage.models import JOINT_MODEL, Calibration, Job, Snapshot, Verdict
+from app.uploads import Upload
+from vdv.market.calendar import NEW_YORK
+from vdv.sample import sample_bytes
+
+REACH = timedelta(days=7)
+
+
+def previous(session: Session, as_of: datetime, settings: vdv.Settings) -> UUID | None:
+    """The newest joint calibration of the week before `as_of` that has the same pins, and is not poor or synthetic.
+
+    Strictly before: a backfill must not see its future, and a day that is posted again must not start from itself.
+    """
+    earliest = datetime.combine(as_of.astimezone(NEW_YORK).date() - REACH, time.min, NEW_YORK)
+    candidates = (
+        select(Calibration.id, Job.settings)
+        .join(Job, Job.id == Calibration.job_id)
+        .join(Snapshot, Snapshot.id == Calibration.snapshot_id)
+        .where(Calibration.model == JOINT_MODEL, Calibration.verdict != Verdict.poor)
+        .where(Calibration.as_of >= earliest, Calibration.as_of < as_of)
+        .where(Snapshot.digest != digest([Upload(None, sample_bytes())]))
+        .order_by(*LATEST_FIRST)
+    )
+    # The pins are compared here, because each database reads a float out of JSON in its own way.
+    for calibration_id, asked in session.execute(candidates).all():
+        if (asked["k"], asked["rho"]) == (settings.k, settings.rho):
+            return calibration_id
+    return None

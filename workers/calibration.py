@@ -1,0 +1,44 @@
+"""The work of one job: from its stored snapshot and settings to a result that is ready to store."""
+
+import logging
+from collections.abc import Callable
+
+import vdv
+from app.calibrations import service as calibrations
+from app.calibrations import starts
+from app.jobs.schemas import JobSettings
+from app.snapshots import service as snapshots
+from app.storage.database import Database
+from workers.queue import Claim
+
+log = logging.getLogger(__name__)
+
+
+def calibrate(database: Database, claim: Claim, progress: Callable[[str, float], None]) -> calibrations.Result:
+    """A start that cannot be opened gives a cold start, and a warning in the report."""
+    progress("reading", 0.0)
+    snapshot = snapshots.load(database, claim.snapshot_id)
+    asked = JobSettings.model_validate(claim.settings)
+    settings = vdv.Settings(model=claim.model, k=asked.k, rho=asked.rho)
+
+    start_id, start, warnings = None, None, []
+    if asked.start == "previous":
+        with database.read() as session:
+            start_id = starts.previous(session, snapshot.as_of, settings)
+    if start_id is not None:
+        try:
+            start = calibrations.load(database, start_id)
+        except calibrations.UnreadableError as error:
+            log.warning("Job %s starts cold: %r", claim.job_id, str(error))
+            warnings.append(f"The fit started cold, not from the previous calibration. {error}")
+
+    calibration = vdv.calibrate(
+        snapshot, model=settings.model, k=settings.k, rho=settings.rho, start=start, progress=progress
+    )
+    report = calibration.report
+    return calibrations.Result(
+        report=report.model_copy(update={"warnings": [*warnings, *report.warnings]}),
+        archive=calibration.to_bytes(),
+        # The library gives up a start that leads to a poor fit.
+        started_from_id=None if report.started_from is None else start_id,
+    )
