@@ -56,12 +56,14 @@ def calibrate(
     as_of: AsOf = None,
     k: Annotated[float | None, typer.Option("--k", help="Pin VIX's speed of mean reversion, a year.")] = None,
     rho: Annotated[float | None, typer.Option(help="Pin the correlation of SPX with VIX.")] = None,
+    start: Annotated[Path | None, typer.Option(metavar="FILE", help="Begin with a saved joint calibration.")] = None,
+    save: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the calibration to a new file.")] = None,
     as_json: Json = False,
 ) -> None:
     """Calibrate with no server, and show the fit."""
     from app.cli.calibrate import run
 
-    run(files, model=model, as_of=as_of, k=k, rho=rho, as_json=as_json)
+    run(files, model=model, as_of=as_of, k=k, rho=rho, start=start, save=save, as_json=as_json)
 
 
 @cli.command()

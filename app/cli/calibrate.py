@@ -8,31 +8,48 @@ import typer
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
 import vdv
-from app.cli.console import WARMING_UP, Exit, console, stop, table, tell, warn
-from app.cli.files import read_files
-from vdv.calibration.report import FitSummary, Report
+from app.cli.console import WARMING_UP, Exit, console, stop, tell, warn
+from app.cli.files import check_new, read_calibration, read_files, write_new
+from app.cli.report import show
 
 
 def run(
-    files: Sequence[Path], *, model: str | None, as_of: str | None, k: float | None, rho: float | None, as_json: bool
+    files: Sequence[Path],
+    *,
+    model: str | None,
+    as_of: str | None,
+    k: float | None,
+    rho: float | None,
+    start: Path | None,
+    save: Path | None,
+    as_json: bool,
 ) -> None:
     try:
         settings = vdv.Settings(model=vdv.DEFAULT_MODEL if model is None else model, k=k, rho=rho)
-    except vdv.SettingsError as error:
-        stop(f"--{error.field}: {error}", Exit.BAD_INPUT)
-    snapshot = read_files(files, as_of=as_of)
-    tell(WARMING_UP)
-    try:
+        snapshot = read_files(files, as_of=as_of)
+        earlier = None if start is None else read_calibration(start)
+        if save is not None:
+            check_new(save)
+        tell(WARMING_UP)
         with _progress() as progress:
             vdv.warm_up()
-            report = vdv.calibrate(snapshot, model=settings.model, k=k, rho=rho, progress=progress).report
+            calibration = vdv.calibrate(snapshot, model=settings.model, k=k, rho=rho, start=earlier, progress=progress)
+    except vdv.SettingsError as error:
+        stop(f"--{error.field}: {error}", Exit.BAD_INPUT)
     except vdv.VdvError as error:
         stop(str(error), Exit.FAILED)
+
+    report = calibration.report
+    if save is not None:
+        write_new(save, calibration.to_bytes())
+        tell(f"Wrote the calibration to {save}.")
     if as_json:
         typer.echo(report.model_dump_json(indent=2))
     else:
-        _show(report)
+        show(report)
     warn(report.warnings)
+    if as_json and report.quality.verdict == "poor":
+        warn([" ".join(["The calibration is poor.", *report.quality.reasons])])
 
 
 @contextmanager
@@ -54,37 +71,3 @@ def _progress() -> Iterator[Callable[[str, float], None]]:
             tell(f"{fraction:4.0%} {stage}")
 
     yield log_stage
-
-
-def _figures(fit: FitSummary) -> tuple[str, str, str]:
-    return f"{fit.quotes:,}", f"{fit.rmse_vol_points:.2f}", f"{fit.inside_percent:.1f}%"
-
-
-def _show(report: Report) -> None:
-    parameters, fit, consistency = report.parameters, report.fit, report.consistency
-
-    expiries = table("Root", "Expiry", "Forward", "Quotes", "RMSE, vol points", "In bid-ask")
-    for row in fit.expiries:
-        expiries.add_row(row.root + "*" * row.extrapolated, str(row.expiry), f"{row.forward:.2f}", *_figures(row))
-    expiries.add_section()
-    expiries.add_row("All SPX", f"to {report.horizon.spx}", "", *_figures(fit.spx), style="bold")
-    expiries.add_row("All VIX", f"to {report.horizon.vix}", "", *_figures(fit.vix), style="bold")
-
-    levels = {step.expiry: f"{step.level:.2f}" for step in parameters.theta}
-    futures = table("VIX future", "Market", "Model", "Theta")
-    for future in fit.futures:
-        futures.add_row(str(future.expiry), f"{future.market:.2f}", f"{future.model:.2f}", levels.get(future.expiry))
-
-    def parameter(name: str, value: float) -> str:
-        return f"{name} = {value:.3f}" + (" (pinned)" if name in parameters.pinned else "")
-
-    out = console()
-    out.print(f"{report.model} as of {report.as_of.isoformat()}", style="bold")
-    out.print("", expiries)
-    if any(row.extrapolated for row in fit.expiries):
-        out.print("* Past the calibrated horizon: priced, but not fitted.")
-    out.print("", futures)
-    out.print()
-    out.print(f"{parameter('k', parameters.k)}, {parameter('rho', parameters.rho)}, VIX spot {parameters.vix_spot:.2f}")
-    out.print(f"VIX identity: off by {consistency.identity_error_points:.3f} points at the worst time")
-    out.print(f"Rows left out: {sum(report.dropped.values()):,} (`vdv inspect` gives the reasons)")

@@ -4,7 +4,8 @@ from pathlib import Path
 
 import typer
 
-from app.cli.console import Exit, stop, tell
+from app.cli.console import tell
+from app.cli.files import write_new
 from vdv.sample import sample_bytes
 
 
@@ -13,9 +14,5 @@ def run(file: Path | None) -> None:
     if file is None:
         typer.echo(content, nl=False)
         return
-    try:
-        with file.open("xb") as output:
-            output.write(content)
-    except OSError as error:
-        stop(f"Cannot create {file}: {error.strerror}", Exit.BAD_INPUT)
+    write_new(file, content)
     tell(f"Wrote the synthetic day to {file}.")

@@ -7,7 +7,7 @@ from typer.testing import CliRunner
 
 import vdv
 from app.cli import cli
-from tests.app.service import day_of, small_day
+from tests.app.service import contradictory_day, day_of, small_day
 from vdv.sample import sample_bytes
 
 
@@ -77,9 +77,53 @@ def test_calibrate_shows_the_fit_of_each_expiry(day):
         assert row[-2:] == [f"{fit.rmse_vol_points:.2f}", f"{fit.inside_percent:.1f}%"]
 
 
-def test_a_day_that_cannot_be_calibrated_exits_with_1(day):
+@pytest.mark.parametrize("content", [small_day, lambda: day_of("SPX")], ids=["both", "SPX alone"])
+def test_calibrate_shows_the_verdict_terms_and_basis(day, tmp_path, content):
+    day.write_bytes(content())
+    shown = run("calibrate", day, "--save", tmp_path / "fit.npz", COLUMNS="80").stdout
+    report, words = vdv.Calibration.load(tmp_path / "fit.npz").report, " ".join(shown.split())
+
+    assert f"Verdict: {report.quality.verdict} - {' - '.join(report.quality.reasons)}" in words
+    assert f"model {report.parameters.vix_spot:.2f}, market {report.market_vix_spot:.2f}" in words
+    assert "Start cold" in words
+    assert report.parameters.terms
+    assert all(f"{term.k:.2f} {term.rho:.3f}" in words for term in report.parameters.terms)
+    assert all(f"{row.expiry} {row.from_spx:.2f} {row.from_vix:.2f}" in words for row in report.variance_basis)
+    assert ("All VIX" in shown) == ("Variance basis" in shown) == (content is small_day)
+
+
+def test_calibrate_starts_from_a_saved_calibration(day, tmp_path):
+    saved, as_of = tmp_path / "fit.npz", "2025-06-03T16:00:00-04:00"
+    earlier = json.loads(run("calibrate", day, "--as-of", as_of, "--save", saved, "--json").stdout)
+    later = json.loads(run("calibrate", day, "--start", saved, "--json").stdout)
+    assert later["started_from"] == {"as_of": as_of, "fingerprint": earlier["fingerprint"]}
+    assert f"the calibration as of {as_of}" in run("calibrate", day, "--start", saved).stdout
+    assert "--start" in run("calibrate", day, "--start", saved, "--model", "lv-vix", code=2).stderr
+
+
+def test_a_bad_start_or_save_is_refused_before_the_fit(day, tmp_path):
+    absent = tmp_path / "absent" / "fit.npz"
+    for option, path, cause in [
+        ("--start", absent, "No such file"),
+        ("--start", day, "This is not a stored calibration"),
+        ("--save", absent, "No such file"),
+        ("--save", day, "File exists"),
+    ]:
+        [message] = run("calibrate", day, option, path, code=2).stderr.splitlines()
+        assert f"{path}: {cause}" in message
+    assert day.read_bytes() == small_day()
+
+
+def test_a_poor_calibration_is_a_warning_beside_its_json(day):
+    day.write_bytes(contradictory_day())
+    result = run("calibrate", day, "--json")
+    assert f"is poor. {json.loads(result.stdout)['quality']['reasons'][0]}" in result.stderr
+
+
+def test_a_day_that_cannot_be_calibrated_exits_with_1(day, tmp_path):
     day.write_bytes(day_of("SPX"))
-    result = run("calibrate", day, code=1)
+    result = run("calibrate", day, "--model", "lv-vix", "--save", tmp_path / "fit.npz", code=1)
+    assert not (tmp_path / "fit.npz").exists()
     assert "VIX options" in result.stderr
     assert result.stdout == ""
 

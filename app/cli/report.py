@@ -1,0 +1,87 @@
+"""A calibration's report, as tables for a terminal."""
+
+import textwrap
+
+from rich.table import Table
+
+from app.cli.console import console, table
+from vdv.calibration.report import FitSummary, Report
+
+VERDICT_STYLES = {"good": "bold green", "fair": "bold yellow", "poor": "bold red"}
+DAYS_A_YEAR = 365
+
+
+def show(report: Report) -> None:
+    """The verdict comes last, where it stays on the screen after a long list of expiries."""
+    out = console()
+    out.print(f"{report.model} as of {report.as_of.isoformat()}", style="bold")
+    out.print("", _expiries(report))
+    if any(row.extrapolated for row in report.fit.expiries):
+        out.print("* Past the calibrated horizon: priced, but not fitted.")
+    for part in (_futures(report), _variance_basis(report), _terms(report)):
+        if part.row_count:
+            out.print("", part)
+    out.print()
+    for label, fact in _facts(report):
+        out.print(f"{label:<15}{fact}")
+    out.print()
+    out.print(f"Verdict: {report.quality.verdict}", style=VERDICT_STYLES[report.quality.verdict])
+    for reason in report.quality.reasons:
+        out.print(textwrap.fill(reason, out.width, initial_indent="- ", subsequent_indent="  ", break_on_hyphens=False))
+
+
+def _figures(fit: FitSummary) -> tuple[str, str, str]:
+    return f"{fit.quotes:,}", f"{fit.rmse_vol_points:.2f}", f"{fit.inside_percent:.1f}%"
+
+
+def _expiries(report: Report) -> Table:
+    fit, horizon = report.fit, report.horizon
+    expiries = table("Root", "Expiry", "Forward", "Quotes", "RMSE, vol points", "In bid-ask")
+    for row in fit.expiries:
+        expiries.add_row(row.root + "*" * row.extrapolated, str(row.expiry), f"{row.forward:.2f}", *_figures(row))
+    expiries.add_section()
+    expiries.add_row("All SPX", f"to {horizon.spx}", "", *_figures(fit.spx), style="bold")
+    if fit.vix is not None:
+        expiries.add_row("All VIX", f"to {horizon.vix}", "", *_figures(fit.vix), style="bold")
+    return expiries
+
+
+def _futures(report: Report) -> Table:
+    levels = {step.expiry: f"{step.level:.2f}" for step in report.parameters.theta}
+    futures = table("VIX future", "Market", "Model", "Theta")
+    for future in report.fit.futures:
+        futures.add_row(str(future.expiry), f"{future.market:.2f}", f"{future.model:.2f}", levels.get(future.expiry))
+    return futures
+
+
+def _variance_basis(report: Report) -> Table:
+    basis = table("VIX expiry", "RMS VIX by SPX", "By VIX options", "Variance basis")
+    for row in report.variance_basis:
+        basis.add_row(str(row.expiry), f"{row.from_spx:.2f}", f"{row.from_vix:.2f}", f"{row.basis:+z.2f}")
+    return basis
+
+
+def _terms(report: Report) -> Table:
+    terms = table("Tenor", "k", "rho", "Forward vol", "Jump share")
+    for term in report.parameters.terms:
+        tenor = f"{term.years * DAYS_A_YEAR:.0f}d" if term.years < 1 else f"{term.years:.2g}y"
+        terms.add_row(tenor, f"{term.k:.2f}", f"{term.rho:.3f}", f"{term.forward_vol:.1%}", f"{term.jump_share:.1%}")
+    return terms
+
+
+def _facts(report: Report) -> list[tuple[str, str]]:
+    parameters, start = report.parameters, report.started_from
+
+    def parameter(name: str, value: float) -> tuple[str, str]:
+        note = " (pinned)" if name in parameters.pinned else " at 30 days" if parameters.terms else ""
+        return name, f"{value:.3f}{note}"
+
+    market_spot = "unknown" if report.market_vix_spot is None else f"{report.market_vix_spot:.2f}"
+    return [
+        ("Start", "cold" if start is None else f"the calibration as of {start.as_of.isoformat()}"),
+        parameter("k", parameters.k),
+        parameter("rho", parameters.rho),
+        ("VIX spot", f"model {parameters.vix_spot:.2f}, market {market_spot}"),
+        ("VIX identity", f"off by {report.consistency.identity_error_points:.3f} points at the worst time"),
+        ("Rows left out", f"{sum(report.dropped.values()):,} (`vdv inspect` gives the reasons)"),
+    ]
