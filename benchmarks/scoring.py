@@ -59,3 +59,9 @@ class ScoreTable:
         rows = np.flatnonzero(self.is_core & self.is_vix)
         futures = calibration.price(vdv.Instrument("VIX", self.instruments[i].expiry, type="future") for i in rows)
         return float(np.abs([getattr(each, "price", np.nan) for each in futures] - self.columns["forward"][rows]).max())
+
+
+def print_table(header: list[str], rows: list[list[object]], *, digits: int = 3) -> None:
+    """In Markdown, as docs/results.md holds it."""
+    for row in (header, ["---"] * len(header), *rows):
+        print("|", " | ".join(f"{cell:.{digits}f}" if isinstance(cell, float) else str(cell) for cell in row), "|")

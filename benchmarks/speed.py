@@ -1,19 +1,22 @@
 """Calibration and pricing times, as ratios to QuantLib's Heston in the same run.
 
-usage: python -m benchmarks.speed DAY.json
+usage: python -m benchmarks.speed DAY.json EARLIER.json LATER.json
+
+The peer and the cold fits run on DAY. The warm fit is of LATER, started from EARLIER.
 """
 
 import statistics
 import sys
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 import vdv
 from benchmarks.heston import Heston
-from benchmarks.scoring import ScoreTable
+from benchmarks.scoring import ScoreTable, print_table
 
 ROUNDS = 5
 OPTIONS = 10_000
@@ -34,30 +37,36 @@ def mixed_options(table: ScoreTable) -> list[vdv.Instrument]:
     ]
 
 
-def one_round(snapshot: vdv.Snapshot, table: ScoreTable, stored: bytes) -> dict[str, tuple[float, float]]:
-    """Our seconds and the peer's, for each task."""
-    heston, instruments = Heston(table, table.is_core & ~table.is_vix), mixed_options(table)
-    peer_calibration = seconds(heston.calibrate)
-    options = heston.options(OPTIONS)
-    peer_pricing = seconds(lambda: [option.NPV() for option in options])
-    loaded = vdv.Calibration.from_bytes(stored)
-    return {
-        "Calibrate lv-vix": (seconds(lambda: vdv.calibrate(snapshot, model="lv-vix")), peer_calibration),
-        f"Price {OPTIONS:,}, just loaded": (seconds(lambda: loaded.price(instruments)), peer_pricing),
-        f"Price {OPTIONS:,}, warm": (seconds(lambda: loaded.price(instruments)), peer_pricing),
-    }
-
-
-def main(day: Path) -> None:
+def main(day: Path, earlier: Path, later: Path) -> None:
     vdv.warm_up()
-    snapshot, table = vdv.read_snapshot(day), ScoreTable.beside(day)
-    stored = vdv.calibrate(snapshot).to_bytes()
-    rounds = [one_round(snapshot, table, stored) for _ in range(ROUNDS)]
-    print("| Task | vdv, s | QuantLib's Heston, s | Ratio |\n|---|---|---|---|")
+    snapshot, following, table = vdv.read_snapshot(day), vdv.read_snapshot(later), ScoreTable.beside(day)
+    start, instruments = vdv.calibrate(vdv.read_snapshot(earlier)), mixed_options(table)
+    stored = {model: vdv.calibrate(snapshot, model=model).to_bytes() for model in vdv.MODELS}
+
+    def one_round() -> dict[str, tuple[float, float]]:
+        """Our seconds and the peer's, for each task."""
+        heston = Heston(table, table.is_core & ~table.is_vix)
+        calibration = seconds(heston.calibrate)
+        options = heston.options(OPTIONS)
+        pricing = seconds(lambda: [option.NPV() for option in options])
+        times = {
+            f"lv-vix, {day.stem}": (seconds(lambda: vdv.calibrate(snapshot, model="lv-vix")), calibration),
+            f"Joint, cold, {day.stem}": (seconds(lambda: vdv.calibrate(snapshot)), calibration),
+            f"Joint, cold, {later.stem}": (seconds(lambda: vdv.calibrate(following)), calibration),
+            f"Joint, warm, {later.stem}": (seconds(lambda: vdv.calibrate(following, start=start)), calibration),
+        }
+        for model, content in stored.items():
+            price = partial(vdv.Calibration.from_bytes(content).price, instruments)
+            for state in ("just loaded", "warm"):
+                times[f"Price {OPTIONS:,}, {model}, {state}"] = seconds(price), pricing
+        return times
+
+    rounds, rows = [one_round() for _ in range(ROUNDS)], []
     for task in rounds[0]:
         ours, peer = (statistics.median(each[task][side] for each in rounds) for side in (0, 1))
-        print(f"| {task} | {ours:.3f} | {peer:.3f} | {ours / peer:.3f} |")
+        rows.append([task, ours, peer, ours / peer])
+    print_table(["Task", "vdv, s", "QuantLib's Heston, s", "Ratio"], rows)
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main(*map(Path, sys.argv[1:]))

@@ -19,6 +19,17 @@ def real_market():
 
 
 @pytest.fixture(scope="session")
-def calibration():
-    """lv-vix on the synthetic sample day."""
+def lv_vix():
+    """The paper's model on the synthetic sample day."""
     return vdv.calibrate(vdv.sample_snapshot(), model="lv-vix")
+
+
+@pytest.fixture(scope="session")
+def joint():
+    """The joint model on the synthetic sample day."""
+    return vdv.calibrate(vdv.sample_snapshot())
+
+
+@pytest.fixture(scope="session", params=["lv_vix", "joint"])
+def calibration(request):
+    return request.getfixturevalue(request.param)

@@ -37,8 +37,9 @@ def generator_of(levels, drift, local_vol):
 
 
 @threadpool_limits.wrap(limits=1)
-def identity_gap(arrays, years):
+def identity_gap(calibration, years):
     """√(E∫ψ/Θ) − X in index points at `years`, as an RMS under X's law, from `Calibration.arrays` by exponentials."""
+    arrays = calibration.arrays()
     times, levels = arrays["times"], arrays["vix"]
     size = len(levels)
 
@@ -50,7 +51,7 @@ def identity_gap(arrays, years):
     def generator(row):
         return generator_of(levels, arrays["drift"][row], arrays["local_vol"][row])
 
-    law = np.eye(size)[np.argmin(np.abs(levels - arrays["spot"]))]
+    law = np.eye(size)[np.argmin(np.abs(levels - calibration.report.parameters.vix_spot))]
     for row, step in pieces(0, years):
         law = law @ expm(step * generator(row))
     integral = np.r_[np.zeros(size), 1]

@@ -26,8 +26,8 @@ def test_a_saved_calibration_opens_whole(calibration, tmp_path):
     np.testing.assert_equal(loaded.arrays(), calibration.arrays())
 
 
-def test_the_arrays_state_the_drift_in_points(calibration):
-    arrays = calibration.arrays()
+def test_the_arrays_state_the_drift_in_points(lv_vix):
+    arrays = lv_vix.arrays()
     assert arrays["psi"].shape == (len(arrays["times"]) - 1, len(arrays["vix"]))
     np.testing.assert_allclose(arrays["drift"], arrays["k"][:, None] * (arrays["theta"][:, None] - arrays["vix"]))
 

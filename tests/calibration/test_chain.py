@@ -5,19 +5,15 @@ import pytest
 
 import vdv
 from tests.references import identity_gap
-from vdv.calibration.lv_vix.chain import run_chain
+from tests.samples import sample
+from vdv.calibration.run import calibrate_market
 from vdv.model.grids import Grids
 from vdv.sample import sample_bytes
 
 COARSE = Grids(levels=110)
 
 
-def sample(keep=lambda row: True, **fields):
-    document = json.loads(sample_bytes())
-    return vdv.read_snapshot(document | {"options": list(filter(keep, document["options"]))} | fields)
-
-
-def lv_vix(snapshot, **pins):
+def chain(snapshot, **pins):
     return vdv.calibrate(snapshot, model="lv-vix", **pins)
 
 
@@ -26,13 +22,9 @@ def monthly_vix_inside(calibration):
     return np.average([fit.inside_percent for fit in fits], weights=[fit.quotes for fit in fits])
 
 
-def gap(calibration, years):
-    return identity_gap(calibration.arrays() | {"spot": calibration.report.parameters.vix_spot}, years)
-
-
 @pytest.mark.parametrize("k", [1, 5, 12])
 def test_vix_options_and_futures_are_met_for_any_k(k):
-    calibration = lv_vix(sample(), k=k, rho=-0.9)
+    calibration = chain(sample(), k=k, rho=-0.9)
     parameters = calibration.report.parameters
     fitted = {step.expiry for step in parameters.theta}
 
@@ -42,48 +34,54 @@ def test_vix_options_and_futures_are_met_for_any_k(k):
 
 
 def test_the_search_recovers_the_k_and_rho_that_made_the_quotes():
-    truth = lv_vix(sample(), k=4.0, rho=-0.7)
+    truth = chain(sample(), k=4.0, rho=-0.7)
     document = json.loads(sample_bytes())
     rows = [row for row in document["options"] if row["root"].startswith("SPX")]
     prices = truth.price(vdv.Instrument(row["root"], row["expiry"], row["strike"], row["type"]) for row in rows)
     for row, each in zip(rows, prices, strict=True):
         row |= {"bid": max(each.price - 0.05, 0), "ask": each.price + 0.05}
-    found = lv_vix(vdv.read_snapshot(document)).report.parameters
+    found = chain(vdv.read_snapshot(document)).report.parameters
     assert found.k == pytest.approx(4.0, abs=0.3)
     assert found.rho == pytest.approx(-0.7, abs=0.01)
 
 
 def test_the_vix_identity_holds_between_grid_times_where_psi_needs_no_floor():
-    calibration = run_chain(
-        sample(lambda row: row["expiry"] > "2025-07"), vdv.Settings(model="lv-vix", k=3, rho=-0.9), COARSE
+    calibration = calibrate_market(
+        vdv.clean(sample(lambda row: row["expiry"] > "2025-07")),
+        vdv.Settings(model="lv-vix", k=3, rho=-0.9),
+        grids=COARSE,
     )
     times = calibration.arrays()["times"]
     assert calibration.report.consistency.identity_error_points < 0.001
     for years in (0, 0.0013, 0.037, 0.1147, times[-2] - 0.001, times[-2] + 0.3):
-        assert gap(calibration, years) < 0.01
+        assert identity_gap(calibration, years) < 0.01
 
 
 def test_a_floor_is_reported_with_its_true_cost():
-    calibration = run_chain(sample(), vdv.Settings(model="lv-vix", k=30, rho=-0.9), COARSE)
+    calibration = calibrate_market(vdv.clean(sample()), vdv.Settings(model="lv-vix", k=30, rho=-0.9), grids=COARSE)
     consistency = calibration.report.consistency
 
     assert calibration.arrays()["psi"].min() > 0
     assert consistency.floored
     assert consistency.identity_error_points > 0.1
-    assert consistency.identity_error_points == pytest.approx(gap(calibration, consistency.worst_years), rel=0.02)
+    assert consistency.identity_error_points == pytest.approx(
+        identity_gap(calibration, consistency.worst_years), rel=0.02
+    )
     assert any("VIX identity" in warning for warning in calibration.report.warnings)
 
 
-def test_the_search_weighs_the_identity(calibration, monkeypatch):
+def test_the_search_weighs_the_identity(lv_vix, monkeypatch):
     monkeypatch.setattr("vdv.calibration.lv_vix.spx_search.IDENTITY_WEIGHT", 0)
-    careless = lv_vix(sample()).report
-    assert careless.parameters.k > calibration.report.parameters.k + 1
-    assert careless.consistency.identity_error_points > 2 * calibration.report.consistency.identity_error_points
+    careless = chain(sample()).report
+    assert careless.parameters.k > lv_vix.report.parameters.k + 1
+    assert careless.consistency.identity_error_points > 2 * lv_vix.report.consistency.identity_error_points
 
 
 def test_progress_rises_to_one_and_the_result_repeats(calibration):
     heard = []
-    again = vdv.calibrate(sample(), model="lv-vix", progress=lambda stage, done: heard.append((stage, done)))
+    again = vdv.calibrate(
+        sample(), model=calibration.report.model, progress=lambda stage, done: heard.append((stage, done))
+    )
     stages, done = zip(*heard, strict=True)
 
     assert list(dict.fromkeys(stages)) == list(again.report.timings)
@@ -94,13 +92,13 @@ def test_progress_rises_to_one_and_the_result_repeats(calibration):
 
 def test_a_wide_or_wrong_quote_does_not_move_the_fit():
     probe = [vdv.Instrument("VIX", "2025-08-20", 25.0)]
-    (clean,) = lv_vix(sample(), k=5, rho=-0.9).price(probe)
+    (clean,) = chain(sample(), k=5, rho=-0.9).price(probe)
     for bid, ask in ((0.05, 10.0), (2 * clean.price, 2 * clean.price + 0.05)):
         document = json.loads(sample_bytes())
         for row in document["options"]:
             if (row["root"], row["expiry"], row["strike"], row["type"]) == ("VIX", "2025-08-20", 25, "call"):
                 row |= {"bid": bid, "ask": ask}
-        (moved,) = lv_vix(vdv.read_snapshot(document), k=5, rho=-0.9).price(probe)
+        (moved,) = chain(vdv.read_snapshot(document), k=5, rho=-0.9).price(probe)
         assert 0 < abs(moved.price - clean.price) < 0.01
 
 
@@ -114,14 +112,14 @@ def test_a_wide_or_wrong_quote_does_not_move_the_fit():
     ],
 )
 def test_thin_days_calibrate(keep):
-    calibration = lv_vix(sample(keep))
+    calibration = chain(sample(keep))
     prices = calibration.price([vdv.Instrument("SPX", "2025-09-19", 6000), vdv.Instrument("VIX", "2025-09-17", 20)])
     assert 0.1 < prices[0].implied_vol < 0.3
     assert 0.3 < prices[1].implied_vol < 1.5
 
 
 def test_a_spot_far_above_the_curve_is_flagged():
-    warnings = lv_vix(sample(vix_spot=45.0), k=2, rho=-0.9).report.warnings
+    warnings = chain(sample(vix_spot=45.0), k=2, rho=-0.9).report.warnings
     assert any("θ is -" in warning for warning in warnings)
 
 
@@ -135,7 +133,7 @@ def test_a_spot_far_above_the_curve_is_flagged():
 )
 def test_what_a_snapshot_lacks_is_named(snapshot, reason):
     with pytest.raises(vdv.CalibrationError, match=reason):
-        lv_vix(snapshot())
+        chain(snapshot())
 
 
 @pytest.mark.parametrize(

@@ -1,18 +1,17 @@
-"""lv-vix on real end-of-day quotes."""
+"""Both models on real end-of-day quotes."""
 
 import numpy as np
 import pytest
 
 import vdv
+from benchmarks.fit import on_doubled_grids
 from benchmarks.scoring import ScoreTable
-from vdv.calibration.lv_vix.chain import run_chain
-from vdv.model.grids import Grids
 
 DAYS = ["2019-12-20", "2023-02-15", "2023-08-18", "2026-07-27", "2026-07-28", "2026-07-29"]
 
 
 @pytest.mark.parametrize("day", DAYS)
-def test_the_fit_and_its_convergence(real_market, day):
+def test_lv_vix_and_its_convergence(real_market, day):
     path = real_market / "days" / f"{day}.json"
     snapshot, table = vdv.read_snapshot(path), ScoreTable.beside(path)
     calibration = vdv.calibrate(snapshot, model="lv-vix")
@@ -24,14 +23,48 @@ def test_the_fit_and_its_convergence(real_market, day):
     assert table.worst_future(calibration) < 0.05
     assert table.rmse(vols, spx) <= (1.8 if day == "2023-02-15" else 2.5)
 
-    found = calibration.report.parameters
-    finer = run_chain(snapshot, vdv.Settings(model="lv-vix", k=found.k, rho=found.rho), Grids().doubled())
-    moves = 100 * np.abs(table.vols(finer) - vols)
+    moves = 100 * np.abs(table.vols(on_doubled_grids(snapshot, calibration)) - vols)
     assert moves[vix].max() <= 0.3
     # On 2019-12-20 the model prices some far calls at under a hundredth of a point. docs/results.md has their figure.
     assert moves[spx & (prices > 0.01) if day == "2019-12-20" else spx].max() <= 0.03
 
 
-def test_a_day_without_vix_options_says_so(real_market):
+def test_lv_vix_on_a_day_without_vix_options_says_so(real_market):
     with pytest.raises(vdv.CalibrationError, match="no VIX options"):
         vdv.calibrate(vdv.read_snapshot(real_market / "days" / "2020-03-20.json"), model="lv-vix")
+
+
+@pytest.mark.parametrize("day", DAYS)
+def test_the_joint_fit_is_inside_the_spread(real_market, day):
+    path = real_market / "days" / f"{day}.json"
+    calibration, table = vdv.calibrate(vdv.read_snapshot(path)), ScoreTable.beside(path)
+    vols, spx, vix = table.vols(calibration), ~table.is_vix, table.is_vix
+
+    assert np.all(table.prices(calibration) > 0)
+    assert table.rmse(vols, spx & table.is_core) <= 0.15
+    assert table.rmse(vols, spx) <= 0.25
+    assert min(table.inside(vols, rows) for rows in (spx, spx & table.is_core, vix, vix & table.is_core)) >= 95
+    assert table.worst_future(calibration) < 0.05
+    assert calibration.report.consistency.identity_error_points < 0.03
+    assert calibration.report.quality.verdict == "good"
+
+
+def test_the_joint_fit_has_converged(real_market):
+    path = real_market / "days" / "2023-02-15.json"
+    snapshot, table = vdv.read_snapshot(path), ScoreTable.beside(path)
+    calibration = vdv.calibrate(snapshot)
+    moves = 100 * np.abs(table.vols(on_doubled_grids(snapshot, calibration)) - table.vols(calibration))
+    assert moves[table.is_core & ~table.is_vix].max() <= 0.03
+    assert moves[table.is_core & table.is_vix].max() <= 0.3
+
+
+def test_the_joint_model_fits_a_crash_with_no_vix_options(real_market):
+    path = real_market / "days" / "2020-03-20.json"
+    calibration, table = vdv.calibrate(vdv.read_snapshot(path)), ScoreTable.beside(path)
+    report = calibration.report
+
+    assert table.rmse(table.vols(calibration), table.is_core) <= 1.0
+    assert max(abs(future.model - future.market) for future in report.fit.futures) < 0.05
+    assert report.consistency.identity_error_points < 0.03
+    assert report.quality.verdict == "fair"
+    assert "no VIX options" in report.quality.reasons[0]

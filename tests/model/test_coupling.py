@@ -3,7 +3,7 @@ import pytest
 from scipy.integrate import quad
 
 from tests.references import WINDOW, constant_diffusion
-from vdv.model.coupling import consistent_coupling, implied_vix
+from vdv.model.coupling import consistent_coupling, identity_gaps
 
 
 def brennan_schwartz_quadratic(k, theta, sigma):
@@ -37,5 +37,6 @@ def test_geometric_brownian_motion_gives_its_constant():
 def test_the_identity_check_sees_a_wrong_coupling():
     vix = constant_diffusion(speed=2, level=0.2, vol=0.9)
     psi, usual = consistent_coupling(vix), slice(60, 180)
-    np.testing.assert_allclose(implied_vix(vix, psi)[:, usual] / vix.lattice.levels[usual], 1, rtol=1e-5)
-    np.testing.assert_allclose(implied_vix(vix, 1.21 * psi)[:, usual] / vix.lattice.levels[usual], 1.1, rtol=1e-5)
+    levels = vix.lattice.levels[usual]
+    assert np.abs(identity_gaps(vix, psi)[0][:, usual] / levels).max() < 1e-5
+    np.testing.assert_allclose(identity_gaps(vix, 1.21 * psi)[0][:, usual] / levels, 0.1, atol=2e-5)

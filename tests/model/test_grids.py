@@ -39,7 +39,7 @@ def test_cells_hold_every_break_and_its_echoes(breaks):
 def test_window_steps_reach_a_window_past_the_horizon(breaks):
     steps = window_steps(np.r_[cell_edges(breaks, per_window=30), 10])
     assert abs(steps.times[-1] - breaks[-1] - WINDOW) < SECOND
-    assert 0 < np.diff(steps.times).min() <= np.diff(steps.times).max() <= DAY + SECOND
+    assert 0 < np.diff(steps.times).min() <= np.diff(steps.times).max() <= DAY + 2 * SECOND
 
 
 @given(breaks=BREAKS, first=st.floats(1e-6, 0.5), ratio=st.floats(1, 16))

@@ -2,40 +2,22 @@
 
 import numpy as np
 
+from benchmarks.simulation import simulate
 from vdv import Instrument
 
-PATHS, STEPS_A_DAY = 60_000, 12
-
-
-def simulate(arrays, spot, years):
-    """Log-Euler paths of VIX. Returns VIX and SPX over its forward."""
-    random = np.random.default_rng(5)
-    marks = np.linspace(0, years, round(365 * years * STEPS_A_DAY))
-    times = np.union1d(marks, arrays["times"][arrays["times"] < years])
-    vix, log_spx = np.full(PATHS, spot), np.zeros(PATHS)
-    for time, step in zip(times, np.diff(times), strict=False):
-        row = np.searchsorted(arrays["times"], time, side="right") - 1
-        node = np.interp(vix, arrays["vix"], np.arange(len(arrays["vix"])))
-        low = np.minimum(node.astype(int), len(arrays["vix"]) - 2)
-        drift, vol, psi, rho = (
-            arrays[name][row][low] + (node - low) * np.diff(arrays[name][row])[low]
-            for name in ("drift", "local_vol", "psi", "rho")
-        )
-        own, other = np.sqrt(step) * random.standard_normal((2, PATHS))
-        log_spx += np.sqrt(psi) * (rho * own + np.sqrt(1 - rho**2) * other) - psi * step / 2
-        vix = vix * np.exp(vol * own + (drift / vix - vol**2 / 2) * step)
-    return vix, np.exp(log_spx)
+EXPIRY, PATHS = "2025-07-16", 100_000
 
 
 def test_simulated_payoffs_match_the_prices(calibration):
-    (probe,) = calibration.price([Instrument("SPX", "2025-07-16", 6000)])
-    vix, spx = simulate(calibration.arrays(), calibration.report.parameters.vix_spot, probe.years)
-    for root, levels, strikes in (
-        ("VIX", vix, [14, 18, 30]),
-        ("SPX", probe.forward * spx, probe.forward * np.array([0.85, 0.95, 1, 1.03])),
-    ):
-        for strike in strikes:
-            kind, sign = ("put", -1) if strike < levels.mean() else ("call", 1)
-            (price,) = calibration.price([Instrument(root, "2025-07-16", strike, kind)])
-            payoffs = price.discount * np.maximum(sign * (levels - strike), 0)
-            assert abs(payoffs.mean() - price.price) < 3.5 * payoffs.std() / np.sqrt(PATHS)
+    (probe,) = calibration.price([Instrument("SPX", EXPIRY, 6000)])
+    paths = simulate(calibration, [probe.years], paths=PATHS, steps_a_day=8)
+    for moneyness in (0.7, 0.85, 0.95, 1, 1.03, 1.05):
+        (price,) = calibration.price(
+            [Instrument("SPX", EXPIRY, moneyness * probe.forward, "put" if moneyness < 1 else "call")]
+        )
+        value, error = paths.spx_option(0, moneyness)
+        assert abs(value - price.price / price.discount / price.forward) < 3.5 * error < 0.5 * value
+    for strike in (14, 18, 30):
+        (price,) = calibration.price([Instrument("VIX", EXPIRY, strike)])
+        payoffs = price.discount * np.maximum(paths.vix[0] - strike, 0)
+        assert abs(payoffs.mean() - price.price) < 3.5 * payoffs.std() / np.sqrt(PATHS)

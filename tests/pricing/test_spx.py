@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 import QuantLib as ql
+from scipy.stats import poisson
 
 from tests.references import WINDOW, constant_diffusion, dense, sdirk
 from vdv import black
@@ -60,14 +61,38 @@ def test_constant_variance_gives_black(years):
     np.testing.assert_allclose(smile.vols(strikes, years), 0.2, atol=1e-4)
 
 
+@pytest.mark.parametrize("years", [0.5 / 365, 7 / 365, 0.5, 4.0])
+def test_constant_jumps_give_mertons_series(years):
+    vix, (mean, deviation, share, psi) = constant_diffusion(speed=3, level=0.2, vol=1.0), (-0.3, 0.12, 0.4, 0.04)
+    cells, nodes = vix.drift.shape
+    jumps = Jumps(np.full((1, cells), mean), np.full((1, cells), deviation), np.full((1, cells, nodes), share))
+    model = Model(vix, np.full_like(vix.drift, psi), np.full_like(vix.drift, -0.5), jumps)
+
+    strikes, gain = np.linspace(0.4, 1 + 0.4 * np.sqrt(years), 60), np.expm1(mean + deviation**2 / 2)
+    counts, expected_jumps = np.arange(25)[:, None], years * share * psi / (2 * (gain - mean))
+    forwards = np.exp(-expected_jumps * gain) * (1 + gain) ** counts
+    vols = np.sqrt((1 - share) * psi + counts * deviation**2 / years)
+    puts = black.time_value(forwards, strikes, years, vols) + np.maximum(strikes - forwards, 0)
+    values = np.sum(poisson.pmf(counts, expected_jumps) * puts, axis=0) - np.maximum(strikes - 1, 0)
+
+    smile = Transform.solve(model, Grids(), first=years / 2, last=2 * years).smile(years, forward=1.0)
+    quoted = values > 1e-7
+    np.testing.assert_allclose(
+        smile.vols(strikes, years)[quoted], black.implied_vol(1, strikes, years, values)[quoted], rtol=5e-4
+    )
+
+
 def test_the_kernel_is_a_product_of_dense_steps():
-    tables = np.random.default_rng(2).uniform(0.1, 1, (2, 5, 12)) * np.array([30, 30, -2, 2, 0.1])[:, None]
+    random = np.random.default_rng(2)
+    tables = random.uniform(0.1, 1, (2, 6, 12)) * np.array([30, 30, -2, 2, 0.1, 0.1])[:, None]
     tables[:, [0, 2], 0] = tables[:, [1, 3], -1] = 0
-    times, cells, frequencies = np.array([0, 0.01, 0.03, 0.04]), np.array([0, 0, 1]), np.linspace(0, 20, 32)
-    ends, _ = kernels.sweep_transform(tables, times, cells, 5, frequencies)
-    for u, found in zip(frequencies, ends.T, strict=True):
+    times, cells, frequencies = np.array([0, 0.01, 0.03, 0.04]), np.array([0, 0, 1]), np.linspace(0, 20, kernels.LANES)
+    exponents = -random.uniform(0, 100, (2, 2, kernels.LANES)) * (1 + 0.3j)
+    ends, _ = kernels.sweep_transform(tables, times, cells, 5, frequencies, exponents)
+    for lane, z in enumerate(0.5 + 1j * frequencies):
         state = np.eye(12)[5]
-        for i, (down, up, tilt_down, tilt_up, psi) in enumerate(tables[cells]):
-            generator = dense(down + 1j * u * tilt_down, up + 1j * u * tilt_up) - np.diag(psi * (u**2 + 0.25) / 2)
+        for i, cell in enumerate(cells):
+            down, up, tilt_down, tilt_up, *parts = tables[cell]
+            generator = dense(down + z * tilt_down, up + z * tilt_up) + np.diag(exponents[cell, :, lane] @ parts)
             state = state @ sdirk(generator, times[i + 1] - times[i])
-            assert found[i + 1] == pytest.approx(state.sum(), abs=1e-13)
+            assert ends[i + 1, lane] == pytest.approx(state.sum(), abs=1e-13)

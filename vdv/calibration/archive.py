@@ -20,7 +20,7 @@ from vdv.model.diffusion import Diffusion
 from vdv.model.grids import Grids
 from vdv.model.lattice import Lattice
 from vdv.model.model import Jumps, Model
-from vdv.pricing.pricer import Basis, Pricer
+from vdv.pricing.pricer import Context, Pricer
 
 FORMAT_VERSION = 1
 
@@ -40,7 +40,7 @@ class Contents:
 
 
 def pack(contents: Contents) -> bytes:
-    model, basis = contents.pricer.model, contents.pricer.basis
+    model, context = contents.pricer.model, contents.pricer.context
     header = {
         "format_version": FORMAT_VERSION,
         "report": contents.report.model_dump(mode="json"),
@@ -63,8 +63,8 @@ def pack(contents: Contents) -> bytes:
         jump_means=model.jumps.means,
         jump_deviations=model.jumps.deviations,
         jump_shares=model.jumps.shares,
-        discounts=np.stack([basis.discounts.years, basis.discounts.values]),
-        spx_forwards=np.stack([basis.spx_forwards.years, basis.spx_forwards.values]),
+        discounts=np.stack([context.discounts.years, context.discounts.values]),
+        spx_forwards=np.stack([context.spx_forwards.years, context.spx_forwards.values]),
     )
     return buffer.getvalue()
 
@@ -91,8 +91,8 @@ def unpack(content: bytes) -> Contents:
             )
         )
         discounts, forwards = LogLinearCurve(*arrays["discounts"]), LogLinearCurve(*arrays["spx_forwards"])
-        basis = Basis(report.as_of, discounts, forwards, report.horizon.spx, report.horizon.vix)
-        pricer = Pricer(model, basis, Grids(**header["grids"]))
+        context = Context(report.as_of, discounts, forwards, report.horizon.spx, report.horizon.vix)
+        pricer = Pricer(model, context, Grids(**header["grids"]))
         return Contents(report, pricer, arrays["k"], arrays["theta"], arrays["departures"])
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError, KeyError, TypeError, ValueError, RuntimeError) as error:
         raise FormatError(f"This is not a stored calibration, or it is damaged: {error}") from error

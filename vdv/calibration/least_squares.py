@@ -78,10 +78,11 @@ def minimise(
     """
 
     def attempt(point: Floats) -> _Trial:
-        misses = problem.misses(point)
-        squares = (misses / outlier) ** 2
-        cost = problem.weights @ (outlier**2 * np.log1p(squares)) + point @ problem.penalty @ point
-        return _Trial(point, float(cost) / 2, misses, problem.weights / (1 + squares))
+        with np.errstate(all="ignore"):  # A step may be so wild that it overflows. It is then simply the worst.
+            misses = problem.misses(point)
+            squares = (misses / outlier) ** 2
+            cost = problem.weights @ (outlier**2 * np.log1p(squares)) + point @ problem.penalty @ point
+        return _Trial(point, float(cost) / 2 if np.isfinite(cost) else np.inf, misses, problem.weights / (1 + squares))
 
     here = attempt(start)
     for iteration in range(1, iterations + 1):
@@ -122,7 +123,7 @@ def _descend(
         previous, last = last, attempt(last.point + step)
         best = min(best, last, key=lambda trial: trial.cost)
         # A first step that overshoots a bend is often put right by the second.
-        if count > 0 and not previous.cost - last.cost > tolerance * last.cost / 4:
+        if last.cost == np.inf or (count > 0 and previous.cost - last.cost < tolerance * last.cost / 4):
             break
     return best, (here.cost - best.cost) / promised if promised > 0 else 1.0
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from datetime import date
 
 from vdv.arrays import Floats
-from vdv.calibration.report import Consistency, Fit, Parameters, Quality
+from vdv.calibration.report import Consistency, Fit, Parameters
 from vdv.errors import CalibrationError
 from vdv.market.market import Market
-from vdv.pricing.pricer import Basis, Pricer
+from vdv.pricing.pricer import Context, Pricer
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,13 +21,12 @@ class Outcome:
     parameters: Parameters
     fit: Fit
     consistency: Consistency
-    quality: Quality
     warnings: list[str]
 
 
-def basis_of(market: Market, *, spx_horizon: date, vix_horizon: date | None) -> Basis:
+def context_of(market: Market, *, spx_horizon: date, vix_horizon: date | None) -> Context:
     assert market.spx_forwards is not None  # A market with SPX options has them.
-    return Basis(market.as_of, market.discounts, market.spx_forwards, spx_horizon, vix_horizon)
+    return Context(market.as_of, market.discounts, market.spx_forwards, spx_horizon, vix_horizon)
 
 
 def no_options(market: Market, name: str, *, remedy: str) -> CalibrationError:

@@ -2,12 +2,14 @@
 
 import hashlib
 from dataclasses import replace
+from functools import partial
 
 from vdv.calibration.archive import Contents
 from vdv.calibration.joint import fit as joint
 from vdv.calibration.lv_vix import chain
 from vdv.calibration.outcome import Outcome, no_options
 from vdv.calibration.progress import Listener, Stages
+from vdv.calibration.quality import judge
 from vdv.calibration.report import Horizon, Report, Start
 from vdv.calibration.result import Calibration
 from vdv.calibration.settings import DEFAULT_MODEL, Settings
@@ -67,14 +69,16 @@ def calibrate_market(
             outcome = chain.run_chain(market, settings, stages, grids=grids or chain.GRIDS)
             return _calibration(market, settings, outcome, stages, start=None)
 
-        departures = None if start is None else start._contents.departures
-        outcome = joint.fit_joint(market, settings, stages, start=departures, grids=grids or joint.GRIDS)
-        if start is not None and outcome.quality.verdict == "poor":
-            # The market may have moved too far for yesterday's shape, and a poor result must not be the start's fault.
-            outcome, start = joint.fit_joint(market, settings, stages, start=None, grids=grids or joint.GRIDS), None
-            note = "The fit from the earlier calibration was poor, so it was done again from a cold start."
-            outcome = replace(outcome, warnings=[note, *outcome.warnings])
-        return _calibration(market, settings, outcome, stages, start=start)
+        fit = partial(joint.fit_joint, market, settings, stages, grids=grids or joint.GRIDS)
+        if start is None:
+            return _calibration(market, settings, fit(start=None), stages, start=None)
+        warm = _calibration(market, settings, fit(start=start._contents.departures), stages, start=start)
+        if warm.report.quality.verdict != "poor":
+            return warm
+        # The market may have moved too far for yesterday's shape, and a poor result must not be the start's fault.
+        cold = fit(start=None)
+        note = "The fit from the earlier calibration was poor, so it was done again from a cold start."
+        return _calibration(market, settings, replace(cold, warnings=[note, *cold.warnings]), stages, start=None)
 
 
 def _stages(settings: Settings, progress: Listener | None) -> Stages:
@@ -85,20 +89,20 @@ def _stages(settings: Settings, progress: Listener | None) -> Stages:
 def _calibration(
     market: Market, settings: Settings, outcome: Outcome, stages: Stages, *, start: Calibration | None
 ) -> Calibration:
-    basis = outcome.pricer.basis
+    context, basis = outcome.pricer.context, variance_basis(market)
     report = Report(
         model=settings.model,
         as_of=market.as_of,
         version=__version__,
         fingerprint=_fingerprint(outcome.pricer.model),
         started_from=None if start is None else Start(as_of=start.as_of, fingerprint=start.report.fingerprint),
-        quality=outcome.quality,
+        quality=judge(outcome, basis, market_spot=market.vix_spot, fits_spx=settings.model != "lv-vix"),
         market_vix_spot=market.vix_spot,
         parameters=outcome.parameters,
         fit=outcome.fit,
         consistency=outcome.consistency,
-        variance_basis=variance_basis(market),
-        horizon=Horizon(spx=basis.spx_horizon, vix=basis.vix_horizon),
+        variance_basis=basis,
+        horizon=Horizon(spx=context.spx_horizon, vix=context.vix_horizon),
         dropped=dict(market.dropped),
         warnings=[*market.warnings, *outcome.warnings],
         timings=stages.timings,

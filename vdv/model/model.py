@@ -37,7 +37,8 @@ class Jumps:
         z, (means, variances) = 0.5 + 1j * frequencies, (self.means.T[..., None], self.deviations.T[..., None] ** 2)
         gain = np.expm1(means + variances / 2)
         jumps = (np.exp(z * (means + z * variances / 2)) - 1 - z * gain) / (2 * (gain - means))
-        return np.concatenate([np.broadcast_to(z * (z - 1) / 2, (len(jumps), 1, len(z))), jumps], axis=1)
+        diffusion = np.broadcast_to(z * (z - 1) / 2, (len(jumps), 1, len(z)))
+        return np.ascontiguousarray(np.concatenate([diffusion, jumps], axis=1))
 
 
 @dataclass(frozen=True)

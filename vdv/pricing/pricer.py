@@ -28,7 +28,7 @@ _PENDING = Unpriced("not priced yet")
 
 
 @dataclass(frozen=True)
-class Basis:
+class Context:
     """What turns a model into prices on a given day: the clock, the two curves, and the last fitted expiries."""
 
     as_of: datetime
@@ -65,8 +65,8 @@ class Series:
 class Pricer:
     """Solves for an expiry when it is first asked for, and keeps the result. Threads may share one."""
 
-    def __init__(self, model: Model, basis: Basis, grids: Grids) -> None:
-        self.model, self.basis, self.grids = model, basis, grids
+    def __init__(self, model: Model, context: Context, grids: Grids) -> None:
+        self.model, self.context, self.grids = model, context, grids
         self._transforms: dict[int, Transform] = {}
         self._series: dict[tuple[str, date], Series] = {}
 
@@ -100,12 +100,12 @@ class Pricer:
         return series
 
     def _solve(self, root: str, expiry: date) -> Series:
-        basis, settlement, end = self.basis, settlement_time(root, expiry), float(self.model.vix.edges[-1])
-        years = years_between(basis.as_of, settlement)
+        context, settlement, end = self.context, settlement_time(root, expiry), float(self.model.vix.edges[-1])
+        years = years_between(context.as_of, settlement)
         if years <= 0:
             raise InstrumentError(
                 f"{root} {expiry} has expired: it settled at {settlement.isoformat()}, "
-                f"and the calibration is as of {basis.as_of.isoformat()}"
+                f"and the calibration is as of {context.as_of.isoformat()}"
             )
         if years > end:
             raise InstrumentError(f"{root} {expiry} is {years:.1f} years away, and the model ends after {end:.1f}")
@@ -117,5 +117,5 @@ class Pricer:
             if band not in self._transforms:
                 first, last = BAND ** (band - 1), min(BAND**band, end)
                 self._transforms[band] = Transform.solve(self.model, self.grids, first=first, last=last)
-            smile = self._transforms[band].smile(years, forward=float(basis.spx_forwards(years)))
-        return Series(years, float(basis.discounts(years)), basis.is_past_horizon(root, expiry), smile)
+            smile = self._transforms[band].smile(years, forward=float(context.spx_forwards(years)))
+        return Series(years, float(context.discounts(years)), context.is_past_horizon(root, expiry), smile)

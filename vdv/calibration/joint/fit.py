@@ -15,9 +15,8 @@ from vdv.calibration.joint.objective import Objective
 from vdv.calibration.joint.summary import mean_levels, parameters
 from vdv.calibration.joint.tabulation import tabulate
 from vdv.calibration.least_squares import minimise
-from vdv.calibration.outcome import Outcome, basis_of
+from vdv.calibration.outcome import Outcome, context_of
 from vdv.calibration.progress import Stages
-from vdv.calibration.quality import judge
 from vdv.calibration.settings import Settings
 from vdv.market.market import Market
 from vdv.model.grids import Grids
@@ -37,7 +36,7 @@ def fit_joint(
     `start` is an earlier fit's departures.
     """
     layout = Layout(market, settings)
-    basis = basis_of(
+    context = context_of(
         market, spx_horizon=market.spx[-1].expiry, vix_horizon=market.vix[-1].expiry if market.vix else None
     )
 
@@ -50,13 +49,13 @@ def fit_joint(
         rough = descend(point, outlier=early, tolerance=0.1, iterations=3 if start is None else 1, damping=300)
         close = descend(rough.point, outlier=late, tolerance=0.03, iterations=30, damping=rough.damping)
     with stages.run("polish") as advance:
-        objective.anchor(close.point, Pricer(tabulate(layout.factor(close.point), grids)[0], basis, grids))
+        objective.anchor(close.point, Pricer(tabulate(layout.factor(close.point), grids)[0], context, grids))
         descend = partial(minimise, objective, on_iteration=_ticker(advance))
         best = descend(close.point, outlier=late, tolerance=0.005, iterations=15, damping=close.damping)
     with stages.run("diagnostics"):
         factor = layout.factor(best.point)
         model, speeds = tabulate(factor, grids)
-        pricer = Pricer(model, basis, grids)
+        pricer = Pricer(model, context, grids)
         fit = measure_fit(pricer, market)
         consistency = measure_consistency(model.vix, model.psi, floored=np.zeros(model.psi.shape, dtype=bool))
 
@@ -69,7 +68,6 @@ def fit_joint(
         parameters=parameters(factor, model, fit, settings),
         fit=fit,
         consistency=consistency,
-        quality=judge(fit, consistency, fits_spx=True),
         warnings=[] if best.converged else [unfinished],
     )
 

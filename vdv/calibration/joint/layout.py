@@ -20,7 +20,7 @@ TENORS = DAY * np.array([0, 2, 4, 7, 11, 16, 23, 32, 45, 62, 85, 115, 150, 195, 
 LONGEST_CELL = 0.2
 """As a share of the time gone, once that is over three days."""
 
-LEVEL_STIFFNESS_AT_EXPIRY, LEVEL_STIFFNESS_WITHIN = 0.5, 15.0
+LEVEL_STIFFNESS_AT_EXPIRY, LEVEL_STIFFNESS_WITHIN = 0.7, 12.0
 """The penalty on a change of log ξ. Events make it jump from one SPX expiry to the next, but little else should."""
 
 
@@ -68,7 +68,7 @@ class Layout:
         self.penalty[np.ix_(self.levels, self.levels)] = changes.T @ changes
 
     def factor(self, point: Floats) -> Factor:
-        return Factor(self.clock, self.edges, self.usual + (self.mapping @ point).reshape(-1, COEFFICIENTS))
+        return Factor(self.clock, self.edges, self.usual + np.sum(self.shares * point[self.places], axis=2))
 
     def point(self, *, forward_variances: Floats, departures: Floats) -> Floats:
         """`departures` has a row for each of the first few tenors, and its last row serves for the rest."""
@@ -83,6 +83,5 @@ def _cell_edges(spx: Floats, vix: Floats) -> Floats:
     marks = distinct(np.r_[0, spx, vix])
     if len(vix) and vix[-1] + WINDOW > marks[-1] + DAY:
         marks = np.r_[marks, vix[-1] + WINDOW]
-    return np.r_[
-        subdivide(marks, np.diff(marks) / np.maximum(LONGEST_CELL * marks[1:], 3 * DAY)), model_life(marks[-1])
-    ]
+    edges = subdivide(marks, np.diff(marks) / np.maximum(LONGEST_CELL * marks[1:], 3 * DAY))
+    return np.append(edges, model_life(marks[-1]))

@@ -19,14 +19,14 @@ from vdv.threads import in_parallel
 
 SPX_GRIDS, VIX_GRIDS = Grids(levels=40, steps=5, frequencies=6, strikes=64), Grids(levels=90, steps=10)
 """The lattices that the fit runs on. `Objective.anchor` removes their error."""
-SPX_WEIGHT, VIX_WEIGHT = 4000.0, 2000.0
+SPX_WEIGHT, VIX_WEIGHT = 7000.0, 3500.0
 """What a whole chain counts for against the prior. Neighbouring strikes say the same thing, so more add nothing."""
 THIN_SPX, THIN_VIX = 2000, 300
 """A chain with fewer quotes than this counts for less, in proportion."""
 SPX_HALF_SPREADS, VIX_HALF_SPREADS = (0.0002, 0.005), (0.003, np.inf)
-"""In vol, the least that a half-spread counts as, and where it levels off: a wide wing belongs near its mid too."""
-MONTHLY_POINTS, WEEKLY_POINTS, SPOT_POINTS = 0.005, 0.3, 0.5
-"""What counts as a half-spread for VIX's levels. Weekly forwards come from wide quotes, and spot from another minute."""
+"""In vol, the least that a half-spread counts as, and where it levels off: wide wings belong near mid too."""
+MONTHLY_POINTS, WEEKLY_POINTS, SPOT_POINTS = 0.004, 0.3, 0.5
+"""The half-spreads of VIX's levels. Weekly forwards come from wide quotes, and spot from another minute."""
 MODES, SLICES_A_PRODUCT = 16, 8
 
 

@@ -37,7 +37,7 @@ USUAL_WIDTH = 0.4
 
 # The cost of a departure of 1, in half-spreads. For splines: in level, in slope and in curvature.
 VOL_STIFFNESS, RHO_STIFFNESS = (0.6, 1.0, 3.0), (1.0, 3.0, 2.0)
-SPEED_STIFFNESS, ODDS_STIFFNESS, SIZE_STIFFNESS, WIDTH_STIFFNESS = 1.0, (1.0, 1.0), 2.5, 3.0
+SPEED_STIFFNESS, ODDS_STIFFNESS, SIZE_STIFFNESS, WIDTH_STIFFNESS = 1.0, (1.5, 2.5), 5.0, 3.0
 # The same for a change from one tenor to the next.
 TERM_STIFFNESS = (
     (VOL, 2.0),

@@ -10,6 +10,9 @@ from vdv import black
 from vdv.arrays import Floats
 from vdv.market.market import Slice
 
+RESOLUTION = 1e-7
+"""As a share of the forward: a difference in price that is too small to mean anything, a hundredth of a tick."""
+
 
 @dataclass(frozen=True)
 class Quotes:
@@ -38,11 +41,10 @@ class Quotes:
         )
         mids, halves = (bids + asks) / 2, np.maximum((asks - bids) / 2, tightest)
         values = black.time_value(forwards, strikes, years, mids)
-        scales = values / 4
-        slopes = black.vega(forwards, strikes, years, mids) / np.hypot(values, scales)
-        ends = np.cumsum([0, *counts])
-        ranges = [slice(start, end) for start, end in pairwise(ends)]
-        return cls(ranges, scales, np.arcsinh(values / scales), slopes / np.hypot(1 / halves, 1 / widest))
+        spreads = black.vega(forwards, strikes, years, mids) / np.hypot(1 / halves, 1 / widest) + RESOLUTION * forwards
+        scales = values / 4 + RESOLUTION * forwards
+        ranges = [slice(start, end) for start, end in pairwise(np.cumsum([0, *counts]))]
+        return cls(ranges, scales, np.arcsinh(values / scales), spreads / np.hypot(values, scales))
 
     def __len__(self) -> int:
         return len(self.scales)

@@ -68,9 +68,10 @@ class SliceJacobian:
     def left_product(self, rows: Floats) -> Floats:
         """rows @ Jacobian."""
         by_frequency = rows @ self.weights
-        return np.sum(
-            [by_frequency[..., i * BLOCK : (i + 1) * BLOCK] @ each.T for i, each in enumerate(self.blocks)], axis=0
-        )
+        product = by_frequency[..., :BLOCK] @ self.blocks[0].T
+        for i, block in enumerate(self.blocks[1:], start=1):
+            product += by_frequency[..., i * BLOCK : (i + 1) * BLOCK] @ block.T
+        return product
 
 
 class SpxPrices:
@@ -105,7 +106,7 @@ class SpxPrices:
                 u,
                 surfaces.jumps.until(cells[last - 1] + 1).exponents(u),
             )
-            return ends[self._marks]
+            return np.asarray(ends[self._marks])
 
         transforms = _interleaved(np.hstack([solve(block) for block in range(len(self._blocks))]))
         return np.concatenate(
@@ -144,8 +145,8 @@ class SpxPrices:
             + (weights @ excess(u, np.zeros(len(u), complex), deviation)).real
         )
         parameters = int(self._layout.places[: self._steps.cells[mark - 1] + 1].max()) + 1
-        weights = _interleaved(-weights.conj() / (u**2 + 0.25))
-        return _Expiry(len(u) // LANES, parameters, quotes.forward * base, quotes.forward * weights)
+        on_transform = _interleaved(-weights.conj() / (u**2 + 0.25))
+        return _Expiry(len(u) // LANES, parameters, quotes.forward * base, quotes.forward * on_transform)
 
     def _tables(self, factor: Factor, surfaces: Surfaces) -> Floats:
         levels = self._lattice.levels

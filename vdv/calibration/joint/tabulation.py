@@ -14,6 +14,9 @@ from vdv.model.model import Model
 from vdv.model.timeline import distinct, subdivide
 from vdv.model.units import DAY, WINDOW
 
+MOST_MOVE = 0.03
+"""At 30 cells a window, none lasts over half a day at first and four days later, nor sees log b move this far."""
+
 
 def tabulate(factor: Factor, grids: Grids) -> tuple[Model, Floats]:
     """The model on a lattice of VIX, and k on each of its cells. Business time is folded into the tables."""
@@ -25,17 +28,29 @@ def tabulate(factor: Factor, grids: Grids) -> tuple[Model, Floats]:
 
     ends, middle = factor.window(edges), factor.window(middles)
     lattice = _lattice(ends.mean, ends.slope, grids)
-    vix, mean, slope = lattice.levels, middle.mean[:, None], middle.slope[:, None]
+    mean, slope = middle.mean[:, None], middle.slope[:, None]
     # Below its least level VIX cannot go. The tables carry on there with the values of the lowest Y.
-    ratio = np.maximum(1 + (vix**2 - mean) / slope, SPAN.low)
+    ratio = np.maximum(1 + (lattice.levels**2 - mean) / slope, SPAN.low)
+    vix = np.sqrt(mean + slope * (ratio - 1))
     surfaces = Surfaces.of(factor.coefficients[rows], Shapes(ratio))
 
-    noise = slope * np.sqrt(pace)[:, None] * surfaces.vol * ratio / (2 * vix)
     mean_change, slope_change = (np.diff(each)[:, None] / lengths[:, None] for each in (ends.mean, ends.slope))
     square_drift = mean_change + (slope_change - speeds[:, None] * slope) * (ratio - 1)
-    diffusion = Diffusion(edges, lattice, (square_drift - noise**2) / (2 * vix), noise / vix)
+    variance = pace[:, None] * (slope * surfaces.vol * ratio / (2 * vix)) ** 2
+    variance = np.maximum(variance, _least_variance(lattice, square_drift))
+    diffusion = Diffusion(edges, lattice, (square_drift - variance) / (2 * vix), np.sqrt(variance) / vix)
     psi = (pace * factor.forward_variances[rows])[:, None] * ratio
     return Model(diffusion, psi, surfaces.rho, surfaces.jumps), speeds
+
+
+def _least_variance(lattice: Lattice, square_drift: Floats) -> Floats:
+    """The variance below which the lattice would upwind, given the drift of X², which is 2Xμ plus that variance.
+
+    It binds only at the far ends. Stating it in the tables keeps the drift of X², and so the VIX identity, exact there.
+    """
+    gaps, twice = np.diff(lattice.levels), 2 * lattice.levels
+    above, below = np.r_[gaps, 0], np.r_[0, gaps]
+    return np.asarray(np.maximum(square_drift * above / (twice + above), -square_drift * below / (twice - below)))
 
 
 def _cell_edges(factor: Factor, grids: Grids) -> Floats:
@@ -45,12 +60,15 @@ def _cell_edges(factor: Factor, grids: Grids) -> Floats:
     middles = (marks[:-1] + marks[1:]) / 2
     # Where no change lies in the window ahead, the tables are constant, and one cell is exact however long.
     is_moving = np.searchsorted(np.sort(changes), middles) < np.searchsorted(np.sort(changes), middles + WINDOW)
-    longest = WINDOW / grids.cells_per_window * np.clip(middles / (20 * DAY), 0.5, 4)
-    return np.asarray(np.r_[subdivide(marks, is_moving * np.diff(marks) / longest), factor.edges[-1]])
+    days = is_moving * np.diff(marks) / DAY / np.clip(middles / (20 * DAY), 0.5, 4)
+    density = grids.cells_per_window * DAY / WINDOW
+    edges = subdivide(marks, density * days)
+    edges = subdivide(edges, density * np.abs(np.diff(np.log(factor.window(edges).slope))) / MOST_MOVE)
+    return np.append(edges, factor.edges[-1])
 
 
 def _lattice(means: Floats, slopes: Floats, grids: Grids) -> Lattice:
     """Wide enough for Y's whole range at any time, and densest where the law of VIX has its steep side."""
     lows, highs = (np.sqrt(means + slopes * (level - 1)) for level in (SPAN.low, SPAN.high))
-    span = Span(low=lows.min(), high=float(np.median(highs)), centre=0.7 * float(np.sqrt(np.median(means))), width=0.35)
+    span = Span(low=lows.min(), high=2 * highs.max(), centre=0.7 * float(np.sqrt(np.median(means))), width=0.35)
     return span.lattice(float(np.sqrt(means[0])), grids.levels)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from vdv.arrays import Floats
+from vdv.arrays import Floats, Ints
 from vdv.calibration.joint.factor import COEFFICIENTS, LEVEL, SPAN, SPEED, Factor, Shapes, Surfaces
 from vdv.calibration.joint.layout import Layout
 from vdv.calibration.payoffs import option_payoffs
@@ -45,7 +45,9 @@ class VixPrices:
         by_mean, by_slope = np.zeros((2, len(laws), len(factor.coefficients), COEFFICIENTS))
         by_mean[..., LEVEL], by_slope[..., LEVEL] = window.mean_by_level, window.slope_by_level
         by_slope[..., SPEED] = window.slope_by_speed
-        by_mean, by_slope = (each.reshape(len(laws), -1) @ self._layout.mapping for each in (by_mean, by_slope))
+        by_mean, by_slope = (
+            np.asarray(each.reshape(len(laws), -1) @ self._layout.mapping) for each in (by_mean, by_slope)
+        )
 
         blocks = []
         for i, (law, mean, slope) in enumerate(zip(laws, window.mean, window.slope, strict=True)):
@@ -62,7 +64,7 @@ class VixPrices:
         variance = (Surfaces.of(factor.coefficients[self._cells], self._shapes).vol * levels) ** 2
         return self._lattice.differences(drift, variance), (drift, variance)
 
-    def _tangents(self, factor: Factor) -> tuple[Floats, Floats, Floats]:
+    def _tangents(self, factor: Factor) -> tuple[Floats, Floats, Ints]:
         """The laws, their derivatives in η and k at each tenor, and those parameters' places."""
         rates, (drift, variance) = self._rates(factor)
         by_vol, by_speed = self._lattice.differences(0.0, 2 * variance), self._lattice.differences(drift, 0.0)
@@ -72,7 +74,7 @@ class VixPrices:
             own = np.concatenate(
                 [vol[:, :, None] * self._shapes.vol, self._layout.is_free[SPEED] * speed[:, :, None]], axis=2
             )
-            return (shares[:, None, :, None] * own[:, :, None]).reshape(*vol.shape, -1)
+            return np.asarray(shares[:, None, :, None] * own[:, :, None]).reshape(*vol.shape, -1)
 
         laws, tangents = kernels.sweep_tangents(
             *(*rates, *self._steps, self._lattice.start),

@@ -8,9 +8,8 @@ from vdv.calibration.lv_vix.floor import Coupled
 from vdv.calibration.lv_vix.local_vol import LocalVolFit
 from vdv.calibration.lv_vix.spx_search import search
 from vdv.calibration.lv_vix.targets import Targets
-from vdv.calibration.outcome import Outcome, basis_of
+from vdv.calibration.outcome import Outcome, context_of
 from vdv.calibration.progress import Stages
-from vdv.calibration.quality import judge
 from vdv.calibration.report import MeanLevel, Parameters
 from vdv.calibration.settings import Settings
 from vdv.market.market import Market
@@ -33,8 +32,8 @@ def run_chain(market: Market, settings: Settings, stages: Stages, *, grids: Grid
     with stages.run("coupling"):
         coupled = Coupled.to(dynamics.diffusion(grids))
     with stages.run("diagnostics"):
-        basis = basis_of(market, spx_horizon=targets.spx_horizon, vix_horizon=targets.vix[-1].expiry)
-        pricer = Pricer(coupled.model(best.rho), basis, grids)
+        context = context_of(market, spx_horizon=targets.spx_horizon, vix_horizon=targets.vix[-1].expiry)
+        pricer = Pricer(coupled.model(best.rho), context, grids)
         fit = measure_fit(pricer, market)
 
     expiries = {future.years: future.expiry for future in market.futures}
@@ -59,6 +58,5 @@ def run_chain(market: Market, settings: Settings, stages: Stages, *, grids: Grid
         parameters=parameters,
         fit=fit,
         consistency=coupled.consistency,
-        quality=judge(fit, coupled.consistency, fits_spx=False),
         warnings=warnings,
     )

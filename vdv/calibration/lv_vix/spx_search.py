@@ -27,8 +27,8 @@ IDENTITY_WEIGHT = 4.0
 """The search gives up this many vol points of SPX fit to bring the VIX identity one index point closer."""
 MODEL_ERROR = 0.01
 """The model misses SPX vols by about this much, so a quote counts for less only if its half-spread is comparable."""
-WING = 5.0
-"""Beyond this many standard deviations quotes fade out of the search. They price jumps, and this model has none."""
+WING = 2.3
+"""Beyond this many of its own standard deviations a quote fades out. It prices jumps, and this model has none."""
 USUAL_TRIALS = 9
 
 
@@ -90,6 +90,8 @@ def _vol_errors(coupled: Coupled, targets: Targets, rho: float) -> Floats:
         ]
     )
     half_spreads = np.concatenate([quotes.ask_vols - quotes.bid_vols for quotes in slices]) / 2
-    distances = np.concatenate([np.log(quotes.strikes / quotes.forward) / quotes.deviation for quotes in slices])
-    weights = 1 / (MODEL_ERROR**2 + half_spreads**2) / (1 + (distances / WING) ** 8)
+    distances = np.concatenate(
+        [np.log(quotes.strikes / quotes.forward) / (quotes.mid_vols * np.sqrt(quotes.years)) for quotes in slices]
+    )
+    weights = 1 / (MODEL_ERROR**2 + half_spreads**2) / (1 + (distances / WING) ** 16)
     return np.asarray(POINTS * errors * np.sqrt(weights / weights.sum()))

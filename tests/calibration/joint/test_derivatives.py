@@ -1,0 +1,67 @@
+"""The adjoint, the tangents and the closed forms against finite differences and quadrature."""
+
+from datetime import datetime
+
+import numpy as np
+import pytest
+
+import vdv
+from tests.references import WINDOW
+from tests.samples import sample
+from vdv.calibration.joint.clock import BusinessClock
+from vdv.calibration.joint.factor import LEVEL
+from vdv.calibration.joint.guess import first_point
+from vdv.calibration.joint.layout import Layout
+from vdv.calibration.joint.objective import Objective
+
+
+def objective_and_point(**pins):
+    market = vdv.clean(sample(lambda row: row["expiry"] < "2025-10"))
+    objective = Objective(market, Layout(market, vdv.Settings(**pins)))
+    point = first_point(objective, np.zeros((1, LEVEL)))
+    return objective, point + np.random.default_rng(0).normal(0, 0.1, len(point))
+
+
+def slope(objective, point, direction):
+    return (objective.misses(point + 1e-4 * direction) - objective.misses(point - 1e-4 * direction)) / 2e-4
+
+
+@pytest.mark.parametrize("pins", [{}, {"k": 6.0, "rho": -0.7}])
+def test_the_gradient_in_each_kind_of_coefficient(pins):
+    objective, point = objective_and_point(**pins)
+    random, layout = np.random.default_rng(1), objective.layout
+    pulls = objective.weights * objective.misses(point)
+    gradient = objective.linearise(point, objective.weights).pull_back(pulls)
+    for places in (*layout.departures.T, layout.levels):
+        direction = np.zeros(len(point))
+        direction[places] = random.normal(size=len(places))
+        moves = slope(objective, point, direction)
+        assert abs(gradient @ direction - pulls @ moves) <= 1e-4 * np.abs(pulls) @ np.abs(moves) + 1e-3
+
+
+def test_the_folded_hessian_is_nearly_the_whole_one():
+    objective, point = objective_and_point()
+    hessian = objective.linearise(point, objective.weights).hessian
+    for direction in np.random.default_rng(2).normal(size=(5, len(point))):
+        whole = objective.weights @ slope(objective, point, direction) ** 2
+        assert direction @ hessian @ direction == pytest.approx(whole, rel=2e-3)
+
+
+def test_vix_squared_is_the_integral_of_expected_variance():
+    objective, point = objective_and_point()
+    factor = objective.layout.factor(point)
+    for start in (0, 0.013, 0.11, 3.0):
+        times = start + np.linspace(0, WINDOW, 100_001)
+        steps, cells = np.diff(factor.clock(times)), np.searchsorted(factor.edges, times[1:]) - 1
+        variances = factor.forward_variances[cells] * steps / WINDOW
+        memory = np.exp(-np.cumsum(factor.speeds[cells] * steps))
+        window = factor.window(np.array([start]))
+        np.testing.assert_allclose([window.mean[0], window.slope[0]], [variances.sum(), variances @ memory], rtol=1e-4)
+
+
+def test_the_clock_is_slow_on_weekends_and_holidays():
+    clock = BusinessClock.starting(datetime.fromisoformat("2025-06-12T16:00-04:00"))
+    days = 365 * np.diff(clock(np.arange(15) / 365))  # from Friday; the next Thursday is Juneteenth
+    np.testing.assert_allclose(days[:7], [1.25, 0.375, 0.375, 1.25, 1.25, 1.25, 0.375])
+    assert days[7:].sum() == pytest.approx(7)
+    assert clock(3.0) - clock(2.0) == pytest.approx(1)
