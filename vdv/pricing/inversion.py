@@ -13,6 +13,7 @@ import numpy as np
 from scipy.interpolate import BSpline, CubicSpline
 
 from vdv.arrays import Complexes, Floats
+from vdv.threads import single_threaded_blas
 
 DEGREE = 7
 HIGHEST_FREQUENCY = 1e7
@@ -48,15 +49,15 @@ def inversion(frequency_density: int, strike_density: int) -> Inversion:
     """The map with this many frequencies, and strikes, to each factor of e."""
     count = int(np.arcsinh(HIGHEST_FREQUENCY) * frequency_density)
     log_strikes = NEAREST * np.sinh(np.arange(np.arcsinh(FURTHEST / NEAREST) * strike_density) / strike_density)
-    splines = _spline_integrals(count, frequency_density, log_strikes)
-
     # The excess at −u is the conjugate of that at u. So the splines run over both signs, and have no end at zero.
     offsets = np.arange(1.0 - count, count)
     collocation = _cardinal_spline(offsets[:, None] - offsets)
-    cardinal = np.linalg.inv(collocation)[:, count - 1 :]
-    cardinal[:, 0] /= 2
-    above, below = np.c_[splines[:, :0:-1].conj(), splines], np.c_[splines[:, :0:-1], splines.conj()]
-    weights = np.r_[below[:0:-1], above] @ cardinal / np.pi
+    with single_threaded_blas():
+        cardinal = np.linalg.inv(collocation)[:, count - 1 :]
+        cardinal[:, 0] /= 2
+        splines = _spline_integrals(count, frequency_density, log_strikes)
+        above = np.c_[splines[:, :0:-1].conj(), splines] @ cardinal / np.pi
+    weights = np.r_[above[:0:-1].conj(), above]
     return Inversion(np.sinh(np.arange(count) / frequency_density), np.r_[-log_strikes[:0:-1], log_strikes], weights)
 
 

@@ -25,7 +25,7 @@ THIN_SPX, THIN_VIX = 2000, 300
 """A chain with fewer quotes than this counts for less, in proportion."""
 SPX_HALF_SPREADS, VIX_HALF_SPREADS = (0.0002, 0.005), (0.003, np.inf)
 """In vol, the least that a half-spread counts as, and where it levels off: wide wings belong near mid too."""
-MONTHLY_POINTS, WEEKLY_POINTS, SPOT_POINTS = 0.004, 0.3, 0.5
+MONTHLY_POINTS, WEEKLY_POINTS, SPOT_POINTS = 0.004, 0.01, 0.5
 """The half-spreads of VIX's levels. Weekly forwards come from wide quotes, and spot from another minute."""
 MODES, SLICES_A_PRODUCT = 16, 8
 
