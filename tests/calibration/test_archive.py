@@ -1,5 +1,6 @@
 import io
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -45,3 +46,13 @@ def test_damage_is_a_format_error(calibration):
     for content in (b"", b"{}", whole[:5000], flipped, wrong_shape, pickled, off_lattice):
         with pytest.raises(vdv.FormatError, match="damaged"):
             vdv.Calibration.from_bytes(content)
+
+
+@pytest.mark.parametrize("model", ["lv-vix", "lv-vix-joint"])
+def test_format_1_opens_and_gives_its_recorded_prices(model):
+    """The files are fits to two expiries of the synthetic day, on small grids. They must never be written again."""
+    folder = Path(__file__).parent / "format_1"
+    recorded, stored = json.loads((folder / "prices.json").read_text()), vdv.Calibration.load(folder / f"{model}.npz")
+    prices = [each.price for each in stored.price(vdv.Instrument(*terms) for terms in recorded["instruments"])]
+    assert stored.report.model == model
+    np.testing.assert_allclose(prices, recorded["prices"][model], rtol=1e-7)

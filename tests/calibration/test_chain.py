@@ -143,3 +143,23 @@ def test_bad_settings_are_refused_by_name(settings):
     with pytest.raises(vdv.SettingsError) as refusal:
         vdv.Settings(**settings)
     assert refusal.value.field in settings
+
+
+def test_weekly_and_expiring_futures_do_not_bend_the_curve():
+    listed = [{"expiry": "2025-07-02", "price": 19.5}]
+    eve = chain(sample(as_of="2025-06-17T16:15-04:00", vix_futures=listed), k=5, rho=-0.9).report
+    assert str(eve.parameters.theta[0].expiry) == "2025-07-16"
+    assert any("2025-07-02 at" in warning and "against 19.50" in warning for warning in eve.warnings)
+
+
+def test_a_far_miss_is_poor_and_points_at_the_pin():
+    quality = chain(sample(), k=50, rho=1.0).report.quality
+    assert quality.verdict == "poor"
+    assert "Pinning k and rho" in quality.reasons[-1]
+
+
+def test_a_file_in_place_of_what_it_holds_is_refused_with_the_remedy():
+    with pytest.raises(vdv.SnapshotError, match="read_snapshot"):
+        vdv.calibrate("day.json")
+    with pytest.raises(vdv.SettingsError, match=r"Calibration\.load"):
+        vdv.calibrate(sample(), start="day.npz")

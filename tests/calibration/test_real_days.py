@@ -1,5 +1,7 @@
 """Both models on real end-of-day quotes."""
 
+import json
+
 import numpy as np
 import pytest
 
@@ -68,3 +70,11 @@ def test_the_joint_model_fits_a_crash_with_no_vix_options(real_market):
     assert report.consistency.identity_error_points < 0.03
     assert report.quality.verdict == "fair"
     assert "no VIX options" in report.quality.reasons[0]
+
+
+def test_a_stale_vix_chain_is_not_called_good(real_market):
+    today, yesterday = (json.loads((real_market / "days" / f"2026-07-{day}.json").read_text()) for day in (29, 28))
+    spx = [row for row in today["options"] if row["root"].startswith("SPX")]
+    vix = [row for row in yesterday["options"] if row["root"].startswith("VIX")]
+    quality = vdv.calibrate(vdv.read_snapshot(today | {"options": spx + vix})).report.quality
+    assert "stale" in " ".join(quality.reasons)

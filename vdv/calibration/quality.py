@@ -1,13 +1,17 @@
 """The verdict on a calibration. docs/model.md lists the thresholds."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from datetime import date
 from typing import Literal
 
 import numpy as np
 
 from vdv.calibration.diagnostics import pooled
 from vdv.calibration.outcome import Outcome
-from vdv.calibration.report import Fit, FutureFit, Quality, VarianceBasis
+from vdv.calibration.report import ExpiryFit, Fit, FutureFit, Quality, VarianceBasis
+from vdv.calibration.settings import Settings
+from vdv.calibration.vix_expiries import main_expiries
+from vdv.market.market import Market
 
 Finding = tuple[Literal["fair", "poor"], str]
 
@@ -20,73 +24,87 @@ BASIS_SHARE = (0.15, 0.35)
 EXPIRY_VOL_POINTS, SPOT_SHARE = 1.0, 0.1
 CLOSE_SPX_POINTS, CLOSE_VIX_POINTS = 0.25, 3.0
 """Locked quotes, and marks with no spread, have no inside. A typical miss in vol under this is never poor."""
+FAR_SPX_POINTS = 10.0
+"""lv-vix is expected to miss SPX, far wings included, but not by this."""
 THIN_VIX_QUOTES, THIN_VIX_EXPIRIES, THIN_SPX_QUOTES, THIN_SPX_EXPIRIES = 40, 3, 100, 3
+FIRST_SPX_DAYS = 45
 
 
-def judge(outcome: Outcome, basis: list[VarianceBasis], *, market_spot: float | None, fits_spx: bool) -> Quality:
-    """A model that cannot fit SPX within the spread (`fits_spx` is False) is fair at best, but not poor for that."""
+def judge(outcome: Outcome, market: Market, settings: Settings, basis: list[VarianceBasis]) -> Quality:
+    """lv-vix fits neither SPX within the spread nor weekly VIX. It is fair at best, but not poor for that."""
+    is_joint, main, fit = settings.model != "lv-vix", main_expiries(market), outcome.fit
     findings = [
-        *_of_spx(outcome.fit, fits_spx=fits_spx),
-        *_of_vix(outcome.fit),
-        *_of_agreement(basis, model_spot=outcome.parameters.vix_spot, market_spot=market_spot),
+        *_of_spx(fit, is_joint=is_joint),
+        *_of_vix([each for each in fit.expiries if each.root.startswith("VIX") and each.expiry in main]),
+        *_of_futures(fit.futures, main, is_joint=is_joint),
+        *_of_agreement(basis, model_spot=outcome.parameters.vix_spot, market_spot=market.vix_spot),
     ]
     if (error := outcome.consistency.identity_error_points) > IDENTITY_POINTS[0]:
         findings.append((_grade(error > IDENTITY_POINTS[1]), f"The VIX identity is off by up to {error:.3f} points."))
     findings.sort(key=lambda finding: finding[0] != "poor")
+    if findings and findings[0][0] == "poor" and settings.pinned:
+        findings.append(("poor", f"Pinning {' and '.join(settings.pinned)} may be the cause."))
     return Quality(verdict=findings[0][0] if findings else "good", reasons=[reason for _, reason in findings])
 
 
-def missed_futures(futures: Iterable[FutureFit]) -> str:
-    return "; ".join(
-        f"{each.expiry} at {each.model:.2f} against {each.market:.2f}"
-        for each in futures
-        if abs(each.model - each.market) > FUTURE_POINTS[0]
-    )
+def minor_futures_warning(fit: Fit, market: Market, settings: Settings) -> list[str]:
+    main = main_expiries(market)
+    missed = _missed([each for each in fit.futures if each.expiry not in main], by=FUTURE_POINTS[0])
+    how = "are not fitted by lv-vix, which has" if settings.model == "lv-vix" else "are not all met. The model has"
+    return [f"Weekly and expiring VIX futures {how}: {missed}."] if missed else []
 
 
-def _of_spx(fit: Fit, *, fits_spx: bool) -> Iterator[Finding]:
+def _missed(futures: list[FutureFit], *, by: float) -> str:
+    missed = (each for each in futures if abs(each.model - each.market) > by)
+    return "; ".join(f"{each.expiry} at {each.model:.2f} against {each.market:.2f}" for each in missed)
+
+
+def _of_spx(fit: Fit, *, is_joint: bool) -> Iterator[Finding]:
     expiries = [each for each in fit.expiries if each.root.startswith("SPX") and not each.extrapolated]
     typical = float(np.median([each.rmse_vol_points for each in expiries]))
     if fit.spx.inside_percent < INSIDE_PERCENT[0]:
-        is_poor = fits_spx and fit.spx.inside_percent < INSIDE_PERCENT[1] and typical > CLOSE_SPX_POINTS
-        advice = "Look for stale quotes, or chains taken at different times" if fits_spx else "lv-vix-joint fits them"
+        is_far = typical > (CLOSE_SPX_POINTS if is_joint else FAR_SPX_POINTS)
+        advice = "Look for stale quotes, or chains taken at different times" if is_joint else "lv-vix-joint does better"
         yield (
-            _grade(is_poor),
+            _grade(is_far and fit.spx.inside_percent < INSIDE_PERCENT[1]),
             f"{fit.spx.inside_percent:.0f}% of SPX quotes are within bid and ask, and a typical expiry is off by "
             f"{typical:.2f} vol points. {advice}.",
         )
-    elif missed := [
+    missed = [
         f"{each.root} {each.expiry}"
         for each in expiries
-        if each.inside_percent < INSIDE_PERCENT[1] and each.rmse_vol_points > EXPIRY_VOL_POINTS
-    ]:
+        if each.inside_percent < INSIDE_PERCENT[1] and each.rmse_vol_points > max(EXPIRY_VOL_POINTS, 3 * typical)
+    ]
+    if missed and is_joint:
         yield "fair", f"These SPX expiries disagree with their neighbours, and are missed: {', '.join(missed)}."
     if fit.spx.quotes < THIN_SPX_QUOTES or len(expiries) < THIN_SPX_EXPIRIES:
         yield "fair", f"The SPX chain is thin (quotes: {fit.spx.quotes}, expiries: {len(expiries)})."
+    if (days := 365 * expiries[0].years) > FIRST_SPX_DAYS:
+        yield "fair", f"The first SPX expiry is {days:.0f} days away. No quote stands behind earlier SPX prices."
 
 
-def _of_vix(fit: Fit) -> Iterator[Finding]:
-    """Weeklies are judged only where there is nothing else: their quotes are wide, and often stale."""
-    listed = [each for each in fit.expiries if each.root.startswith("VIX")]
-    expiries = [each for each in listed if each.root == "VIX"] or listed
+def _of_vix(expiries: list[ExpiryFit]) -> Iterator[Finding]:
     if not expiries:
         yield "fair", "There are no VIX options. VIX smiles come from SPX and a prior, and are flagged as extrapolated."
-    else:
-        vix = pooled(expiries)
-        if vix.inside_percent < INSIDE_PERCENT[0]:
-            yield (
-                _grade(vix.inside_percent < INSIDE_PERCENT[1] and vix.rmse_vol_points > CLOSE_VIX_POINTS),
-                f"{vix.inside_percent:.0f}% of VIX quotes are within bid and ask. See the variance basis, "
-                "and check that the two chains are of the same moment.",
-            )
-        if vix.quotes < THIN_VIX_QUOTES or len(expiries) < THIN_VIX_EXPIRIES:
-            yield "fair", f"The VIX chain is thin (quotes: {vix.quotes}, expiries: {len(expiries)})."
+        return
+    vix = pooled(expiries)
+    if vix.inside_percent < INSIDE_PERCENT[0]:
+        yield (
+            _grade(vix.inside_percent < INSIDE_PERCENT[1] and vix.rmse_vol_points > CLOSE_VIX_POINTS),
+            f"{vix.inside_percent:.0f}% of VIX quotes are within bid and ask. See the variance basis, "
+            "and check that the two chains are of the same moment.",
+        )
+    if vix.quotes < THIN_VIX_QUOTES or len(expiries) < THIN_VIX_EXPIRIES:
+        yield "fair", f"The VIX chain is thin (quotes: {vix.quotes}, expiries: {len(expiries)})."
 
-    weeklies = {each.expiry for each in listed} - {each.expiry for each in expiries}
-    futures = [each for each in fit.futures if each.expiry not in weeklies]
-    if missed := missed_futures(futures):
-        worst = max(abs(each.model - each.market) for each in futures)
-        yield _grade(worst > FUTURE_POINTS[1]), f"VIX futures are missed: {missed}."
+
+def _of_futures(futures: list[FutureFit], main: set[date], *, is_joint: bool) -> Iterator[Finding]:
+    monthlies, others = ([each for each in futures if (each.expiry in main) == wanted] for wanted in (True, False))
+    if missed := _missed(monthlies, by=FUTURE_POINTS[0]):
+        yield _grade(bool(_missed(monthlies, by=FUTURE_POINTS[1]))), f"VIX futures are missed: {missed}."
+    # SPX options leave the nearest futures no room, so these are where a stale VIX chain shows.
+    if is_joint and (missed := _missed(others, by=FUTURE_POINTS[1])):
+        yield "fair", f"Weekly or expiring VIX futures are far off: {missed}. Check that the VIX chain is not stale."
 
 
 def _of_agreement(basis: list[VarianceBasis], *, model_spot: float, market_spot: float | None) -> Iterator[Finding]:

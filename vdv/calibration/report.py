@@ -24,6 +24,7 @@ class Term(_Record):
     years: float
     k: float
     rho: float
+    correlation: float = Field(description="That of SPX's whole return with VIX: ρ, diluted by the jumps.")
     forward_vol: float = Field(description="√E[ψ], the vol of a variance swap that starts and ends around then.")
     jump_share: float = Field(description="The part of ψ that jumps carry.")
 

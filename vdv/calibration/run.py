@@ -9,12 +9,12 @@ from vdv.calibration.joint import fit as joint
 from vdv.calibration.lv_vix import chain
 from vdv.calibration.outcome import Outcome, no_options
 from vdv.calibration.progress import Listener, Stages
-from vdv.calibration.quality import judge
+from vdv.calibration.quality import judge, minor_futures_warning
 from vdv.calibration.report import Horizon, Report, Start
 from vdv.calibration.result import Calibration
 from vdv.calibration.settings import DEFAULT_MODEL, Settings
 from vdv.calibration.variance_basis import variance_basis
-from vdv.errors import SettingsError
+from vdv.errors import SettingsError, SnapshotError
 from vdv.market.cleaning import clean
 from vdv.market.market import Market
 from vdv.market.snapshot import Snapshot
@@ -42,6 +42,10 @@ def calibrate(
     Raises SettingsError, or CalibrationError with what the snapshot lacks.
     """
     settings = Settings(model=model, k=k, rho=rho)
+    if not isinstance(snapshot, Snapshot):
+        raise SnapshotError(f"calibrate takes a Snapshot, not a {type(snapshot).__name__}: use vdv.read_snapshot first")
+    if not isinstance(start, Calibration | None):
+        raise SettingsError("start", f"start is a Calibration, not a {type(start).__name__}: use vdv.Calibration.load")
     if start is not None and not model == start.report.model == "lv-vix-joint":
         raise SettingsError(
             "start", "only an lv-vix-joint fit can start from a calibration, and only from its own kind"
@@ -96,7 +100,7 @@ def _calibration(
         version=__version__,
         fingerprint=_fingerprint(outcome.pricer.model),
         started_from=None if start is None else Start(as_of=start.as_of, fingerprint=start.report.fingerprint),
-        quality=judge(outcome, basis, market_spot=market.vix_spot, fits_spx=settings.model != "lv-vix"),
+        quality=judge(outcome, market, settings, basis),
         market_vix_spot=market.vix_spot,
         parameters=outcome.parameters,
         fit=outcome.fit,
@@ -104,7 +108,7 @@ def _calibration(
         variance_basis=basis,
         horizon=Horizon(spx=context.spx_horizon, vix=context.vix_horizon),
         dropped=dict(market.dropped),
-        warnings=[*market.warnings, *outcome.warnings],
+        warnings=[*market.warnings, *outcome.warnings, *minor_futures_warning(outcome.fit, market, settings)],
         timings=stages.timings,
     )
     return Calibration(Contents(report, outcome.pricer, outcome.speeds, outcome.mean_levels, outcome.departures))

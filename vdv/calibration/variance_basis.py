@@ -10,7 +10,7 @@ from vdv import black
 from vdv.arrays import Floats
 from vdv.calibration.report import VarianceBasis
 from vdv.market.market import Market, Slice
-from vdv.model.units import POINTS, WINDOW
+from vdv.model.units import DAY, POINTS, WINDOW
 
 STRIKES = 400
 REACH = 6.0
@@ -18,7 +18,7 @@ REACH = 6.0
 
 
 def variance_basis(market: Market) -> list[VarianceBasis]:
-    """One row for each VIX expiry whose window the SPX expiries cover.
+    """One row for each VIX expiry whose window ends between the first SPX expiry and the last.
 
     Only monthly SPX expiries are used where there are several. Weeklies list fewer far puts, and the difference
     between two strips of unequal reach is no forward variance.
@@ -31,7 +31,7 @@ def variance_basis(market: Market) -> list[VarianceBasis]:
     rows = []
     for quotes in market.vix:
         start, end = np.interp([quotes.years, quotes.years + WINDOW], years, totals)
-        if quotes.years + 0.99 * WINDOW <= years[-1] and end > start:
+        if years[1] - DAY <= quotes.years + WINDOW <= years[-1] + DAY and end > start:
             spx = POINTS * np.sqrt((end - start) / WINDOW)
             vix = np.sqrt(quotes.forward**2 + _strip(quotes, power=0))
             rows.append(

@@ -9,7 +9,7 @@ import vdv
 from tests.references import WINDOW
 from tests.samples import sample
 from vdv.calibration.joint.clock import BusinessClock
-from vdv.calibration.joint.factor import LEVEL
+from vdv.calibration.joint.factor import BY_TENOR
 from vdv.calibration.joint.guess import first_point
 from vdv.calibration.joint.layout import Layout
 from vdv.calibration.joint.objective import Objective
@@ -18,7 +18,7 @@ from vdv.calibration.joint.objective import Objective
 def objective_and_point(**pins):
     market = vdv.clean(sample(lambda row: row["expiry"] < "2025-10"))
     objective = Objective(market, Layout(market, vdv.Settings(**pins)))
-    point = first_point(objective, np.zeros((1, LEVEL)))
+    point = first_point(objective, np.zeros((1, BY_TENOR)))
     return objective, point + np.random.default_rng(0).normal(0, 0.1, len(point))
 
 

@@ -111,6 +111,7 @@ def test_with_no_vix_options_it_calibrates_flagged():
         ),
         (lambda: sample(lambda row: row["expiry"] == "2025-06-05", vix_futures=[]), "fair", "SPX chain is thin"),
         (lambda: sample(is_short, vix_spot=25.0), "fair", "the snapshot at 25.00"),
+        (lambda: sample(lambda row: "2025-08" < row["expiry"] < "2025-11"), "fair", "first SPX expiry"),
         (
             lambda: sample(
                 lambda row: is_short(row) and is_spx(row), vix_futures=[{"expiry": "2025-07-16", "price": 60}]
@@ -163,3 +164,13 @@ def test_an_expiry_minutes_away_is_fitted_with_the_rest():
     fit = vdv.calibrate(late).report.fit
     assert fit.expiries[0].years * 525_600 == pytest.approx(3)
     assert min(each.inside_percent for each in fit.expiries) > 80
+
+
+def test_an_event_in_the_last_gap_is_not_carried_on_for_ever():
+    market = vdv.clean(sample(lambda row: is_spx(row) and row["expiry"] <= "2025-06-13", vix_futures=[]))
+    last = market.spx[-1]
+    event = replace(last, bid_vols=last.bid_vols + 0.05, ask_vols=last.ask_vols + 0.05)
+    calibration = calibrate_market(replace(market, spx=(*market.spx[:-1], event)), vdv.Settings())
+    (later,) = calibration.price([vdv.Instrument("SPX", "2025-07-18", 6000)])
+    assert later.extrapolated
+    assert later.implied_vol < event.money_vol + 0.01

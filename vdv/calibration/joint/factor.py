@@ -33,6 +33,10 @@ SIZES = slice(ODDS.stop, ODDS.stop + CLASSES)  # log of the mean jump's size
 WIDTHS = slice(SIZES.stop, SIZES.stop + CLASSES)  # log of the jump's deviation over that size
 LEVEL = WIDTHS.stop  # log ξ
 COEFFICIENTS = LEVEL + 1
+OF_FACTOR = SPEED + 1
+"""The first so many coefficients are those that move Y."""
+BY_TENOR = LEVEL
+"""The first so many, all but ξ, are fitted at fixed tenors."""
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import numpy as np
 
 from vdv.arrays import Floats
 from vdv.calibration.diagnostics import measure_consistency, measure_fit
-from vdv.calibration.joint.factor import LEVEL
+from vdv.calibration.joint.factor import BY_TENOR
 from vdv.calibration.joint.guess import first_point
 from vdv.calibration.joint.layout import Layout
 from vdv.calibration.joint.objective import Objective
@@ -28,9 +28,7 @@ STAGE_SHARES = {"joint_fit": 0.55, "polish": 0.3, "diagnostics": 0.1}
 USUAL_ITERATIONS = 5
 
 
-def fit_joint(
-    market: Market, settings: Settings, stages: Stages, *, start: Floats | None, grids: Grids = GRIDS
-) -> Outcome:
+def fit_joint(market: Market, settings: Settings, stages: Stages, *, start: Floats | None, grids: Grids) -> Outcome:
     """Fit on coarse lattices, measure their error with the real pricer, and fit again with that error removed.
 
     `start` is an earlier fit's departures.
@@ -45,7 +43,7 @@ def fit_joint(
         # At first every quote is far off, so none may be taken for an outlier yet.
         early, late = objective.outliers(options=20, levels=1.0), objective.outliers(options=3, levels=0.1)
         descend = partial(minimise, objective, on_iteration=_ticker(advance))
-        point = first_point(objective, np.zeros((1, LEVEL)) if start is None else start * layout.is_free)
+        point = first_point(objective, np.zeros((1, BY_TENOR)) if start is None else start * layout.is_free)
         rough = descend(point, outlier=early, tolerance=0.1, iterations=3 if start is None else 1, damping=300)
         close = descend(rough.point, outlier=late, tolerance=0.03, iterations=30, damping=rough.damping)
     with stages.run("polish") as advance:

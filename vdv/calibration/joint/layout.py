@@ -9,7 +9,7 @@ from scipy import sparse
 
 from vdv.arrays import Floats
 from vdv.calibration.joint.clock import BusinessClock
-from vdv.calibration.joint.factor import COEFFICIENTS, LEVEL, Factor
+from vdv.calibration.joint.factor import BY_TENOR, COEFFICIENTS, LEVEL, Factor
 from vdv.calibration.joint.prior import departure_penalty, usual_coefficients
 from vdv.calibration.settings import Settings
 from vdv.market.market import Market
@@ -45,13 +45,13 @@ class Layout:
         self.tenor_shares = np.c_[self.tenors + 1 - position, position - self.tenors]
 
         tenors, cells = self.tenors[-1] + 2, len(middles)
-        first_touch = np.r_[np.repeat(np.r_[-1, TENORS[: tenors - 1]], LEVEL), middles]
+        first_touch = np.r_[np.repeat(np.r_[-1, TENORS[: tenors - 1]], BY_TENOR), middles]
         order = np.argsort(np.argsort(first_touch, kind="stable"))
-        self.departures, self.levels = order[:-cells].reshape(tenors, LEVEL), order[-cells:]
+        self.departures, self.levels = order[:-cells].reshape(tenors, BY_TENOR), order[-cells:]
 
         self.places, self.shares = np.empty((cells, COEFFICIENTS, 2), np.int64), np.empty((cells, COEFFICIENTS, 2))
-        self.places[:, :LEVEL] = self.departures[self.tenors[:, None] + [0, 1]].mT
-        self.shares[:, :LEVEL] = self.is_free[:, None] * self.tenor_shares[:, None]
+        self.places[:, :BY_TENOR] = self.departures[self.tenors[:, None] + [0, 1]].mT
+        self.shares[:, :BY_TENOR] = self.is_free[:, None] * self.tenor_shares[:, None]
         self.places[:, LEVEL], self.shares[:, LEVEL] = self.levels[:, None], [1, 0]
         self.mapping = sparse.csr_array(
             (self.shares.ravel(), self.places.ravel(), np.arange(0, self.places.size + 1, 2))
@@ -60,12 +60,7 @@ class Layout:
         self.size = len(order)
         self.penalty = np.zeros((self.size, self.size))
         self.penalty[np.ix_(self.departures.ravel(), self.departures.ravel())] = departure_penalty(tenors)
-        at_expiry = np.isin(self.edges[1:-1], spx_expiries)
-        changes = (
-            np.diff(np.eye(cells), axis=0)
-            * np.where(at_expiry, LEVEL_STIFFNESS_AT_EXPIRY, LEVEL_STIFFNESS_WITHIN)[:, None]
-        )
-        self.penalty[np.ix_(self.levels, self.levels)] = changes.T @ changes
+        self.penalty[np.ix_(self.levels, self.levels)] = _level_penalty(self.edges, spx_expiries)
 
     def factor(self, point: Floats) -> Factor:
         return Factor(self.clock, self.edges, self.usual + np.sum(self.shares * point[self.places], axis=2))
@@ -85,3 +80,14 @@ def _cell_edges(spx: Floats, vix: Floats) -> Floats:
         marks = np.r_[marks, vix[-1] + WINDOW]
     edges = subdivide(marks, np.diff(marks) / np.maximum(LONGEST_CELL * marks[1:], 3 * DAY))
     return np.append(edges, model_life(marks[-1]))
+
+
+def _level_penalty(edges: Floats, spx_expiries: Floats) -> Floats:
+    """The Hessian of the penalty on changes of log ξ, from each cell to the next.
+
+    The last gap may be an event, or a few trading hours. So the frozen cell follows the last third of the time.
+    """
+    changes = np.diff(np.eye(len(edges) - 1), axis=0)
+    changes[-1, :-1] = -np.diff(np.maximum(edges[:-1] / edges[-2], 2 / 3)) * 3
+    changes *= np.where(np.isin(edges[1:-1], spx_expiries), LEVEL_STIFFNESS_AT_EXPIRY, LEVEL_STIFFNESS_WITHIN)[:, None]
+    return changes.T @ changes

@@ -7,10 +7,11 @@ from scipy.linalg import qr
 from vdv.arrays import Floats
 from vdv.calibration.diagnostics import quoted_values
 from vdv.calibration.joint.layout import Layout
-from vdv.calibration.joint.quotes import Quotes
+from vdv.calibration.joint.spreads import Spreads
 from vdv.calibration.joint.spx import SpxPrices
 from vdv.calibration.joint.vix import VixPrices
 from vdv.calibration.least_squares import Linearisation
+from vdv.calibration.vix_expiries import main_expiries
 from vdv.market.market import Market, Slice
 from vdv.model.grids import Grids
 from vdv.model.units import POINTS
@@ -35,14 +36,14 @@ class Objective:
         self.market, self.layout, self.penalty = market, layout, layout.penalty
         self.spx = SpxPrices(layout, market.spx, SPX_GRIDS)
         self._vix = VixPrices(layout, market.vix, market.futures, VIX_GRIDS)
-        self._spx_quotes = Quotes.of(market.spx, half_spreads=SPX_HALF_SPREADS)
-        self._vix_quotes = Quotes.of(market.vix, half_spreads=VIX_HALF_SPREADS)
+        self._spx_quotes = Spreads.of(market.spx, half_spreads=SPX_HALF_SPREADS)
+        self._vix_quotes = Spreads.of(market.vix, half_spreads=VIX_HALF_SPREADS)
         self._modes = [_modes(quotes) for quotes in market.spx]
 
-        weeklies = {quotes.years for quotes in market.vix if quotes.root != "VIX"}
+        main = main_expiries(market)
         self._levels = np.array([market.vix_spot or 0, *(future.price for future in market.futures)])
         self._tolerances = np.array(
-            [SPOT_POINTS, *(WEEKLY_POINTS if future.years in weeklies else MONTHLY_POINTS for future in market.futures)]
+            [SPOT_POINTS, *(MONTHLY_POINTS if future.expiry in main else WEEKLY_POINTS for future in market.futures)]
         )
         spx, vix = len(self._spx_quotes), len(self._vix_quotes)
         weights = [SPX_WEIGHT / max(spx, THIN_SPX), VIX_WEIGHT / max(vix, THIN_VIX), market.vix_spot is not None, 1]
@@ -51,7 +52,7 @@ class Objective:
         self._latest: tuple[Floats, Floats] = (np.zeros(0), self._defect)
 
     def outliers(self, *, options: float, levels: float) -> Floats:
-        """The miss beyond which each row loses its pull: in half-spreads for options, in index points for levels."""
+        """The miss beyond which each row's pull fades: in half-spreads for options, in index points for levels."""
         return np.asarray(np.r_[np.full(self._splits[1], options), np.maximum(levels / self._tolerances, options)])
 
     def anchor(self, point: Floats, pricer: Pricer) -> None:

@@ -8,9 +8,9 @@ import numpy as np
 
 from vdv.arrays import Floats
 from vdv.calibration.joint.factor import (
+    BY_TENOR,
     CLASSES,
     COEFFICIENTS,
-    LEVEL,
     ODDS,
     RHO,
     RHO_SPLINES,
@@ -51,7 +51,7 @@ TERM_STIFFNESS = (
 
 def usual_coefficients(years: Floats, settings: Settings) -> tuple[Floats, Floats]:
     """The usual coefficients at these times, and 1 for each that may depart from them. A pinned one may not."""
-    usual, is_free = np.zeros((len(years), COEFFICIENTS)), np.ones(LEVEL)
+    usual, is_free = np.zeros((len(years), COEFFICIENTS)), np.ones(BY_TENOR)
     fast = 1 / (1 + years / FAST_YEARS)
     usual[:, VOL] = SLOW_LOG_VOL + np.outer(fast, FAST_LOG_VOL)
     usual[:, ODDS] = np.c_[np.log(USUAL_ODDS), USUAL_ODDS_SLOPES].ravel()
@@ -65,7 +65,7 @@ def usual_coefficients(years: Floats, settings: Settings) -> tuple[Floats, Float
 
 def departure_penalty(tenors: int) -> Floats:
     """The penalty's Hessian, for the departures of one tenor after another."""
-    own, between = np.zeros((LEVEL, LEVEL)), np.zeros(LEVEL)
+    own, between = np.zeros((BY_TENOR, BY_TENOR)), np.zeros(BY_TENOR)
     for splines, count, stiffness in ((VOL, VOL_SPLINES, VOL_STIFFNESS), (RHO, RHO_SPLINES, RHO_STIFFNESS)):
         own[splines, splines] = sum(weight**2 * roughness(count, order) for order, weight in enumerate(stiffness))
     own[SPEED, SPEED] = SPEED_STIFFNESS**2

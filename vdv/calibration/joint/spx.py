@@ -35,7 +35,7 @@ from vdv.threads import in_parallel
 REACH = 30.0
 """An expiry's frequencies end at this over its at-the-money standard deviation."""
 
-# The rows that `kernels.sweep_derivatives` sums: one for each coefficient, then the jumps' own rates.
+# The coefficient of each row that `kernels.sweep_derivatives` sums, and where the rows of each response begin.
 ROWS = np.r_[: ODDS.stop, LEVEL, ODDS, SIZES, WIDTHS]
 BOUNDS = np.cumsum([0, VOL_SPLINES, 1, RHO_SPLINES, CLASSES * JUMP_SHAPES + 1, CLASSES * (JUMP_SHAPES + 2)])
 BUMP = 1e-4
@@ -98,14 +98,8 @@ class SpxPrices:
 
         def solve(block: int) -> Complexes:
             u, last = self._blocks[block], self._marks_of_block[block][-1]
-            ends, _ = sweep_transform(
-                tables,
-                times,
-                cells[:last],
-                self._lattice.start,
-                u,
-                surfaces.jumps.until(cells[last - 1] + 1).exponents(u),
-            )
+            exponents = surfaces.jumps.until(cells[last - 1] + 1).exponents(u)
+            ends, _ = sweep_transform(tables, times, cells[:last], self._lattice.start, u, exponents)
             return np.asarray(ends[self._marks])
 
         transforms = _interleaved(np.hstack([solve(block) for block in range(len(self._blocks))]))
@@ -140,10 +134,8 @@ class SpxPrices:
         u = frequency_blocks(self._inversion, REACH / deviation).ravel()
         moneyness = quotes.strikes / quotes.forward
         weights = self._inversion.weights_at(np.log(moneyness))[:, : len(u)] * np.sqrt(moneyness)[:, None]
-        base = (
-            black.time_value(1.0, moneyness, 1.0, deviation)
-            + (weights @ excess(u, np.zeros(len(u), complex), deviation)).real
-        )
+        control = black.time_value(1.0, moneyness, 1.0, deviation)
+        base = control + (weights @ excess(u, np.zeros(len(u), complex), deviation)).real
         parameters = int(self._layout.places[: self._steps.cells[mark - 1] + 1].max()) + 1
         on_transform = _interleaved(-weights.conj() / (u**2 + 0.25))
         return _Expiry(len(u) // LANES, parameters, quotes.forward * base, quotes.forward * on_transform)
@@ -163,16 +155,18 @@ class SpxPrices:
         spread = lattice.differences(0.0, (surfaces.vol * levels) ** 2)
         terms = np.stack(np.broadcast_arrays(*lattice.slope, *spread, surfaces.rho * full_covariance), axis=-1)
 
-        cells = len(variance)
-        shares = (surfaces.jumps.shares.swapaxes(0, 1)[:, :, None] * shapes.jump.T).reshape(cells, -1, len(levels))
+        cells, shares = len(variance), surfaces.jumps.shares.swapaxes(0, 1)
+        shaped = (shares[:, :, None] * shapes.jump.T).reshape(cells, -1, len(levels))
+        # Raising a class's odds shrinks every part of the variance by its share, and gives it what they lose.
         weights = (
-            np.broadcast_to(shapes.vol.T, (cells, VOL_SPLINES, len(levels))),
-            np.outer(factor.speeds, 1 - levels)[:, None],
-            (full_covariance * (1 - surfaces.rho**2))[:, None] * shapes.rho.T,
-            -shares,
-            np.ones((cells, 1, len(levels))),
-            shares * variance[:, None],
-            *2 * [surfaces.jumps.shares.swapaxes(0, 1) * variance[:, None]],
+            np.broadcast_to(shapes.vol.T, (cells, VOL_SPLINES, len(levels))),  # η
+            np.outer(factor.speeds, 1 - levels)[:, None],  # k
+            (full_covariance * (1 - surfaces.rho**2))[:, None] * shapes.rho.T,  # ρ
+            -shaped,  # odds: the shrinking
+            np.ones((cells, 1, len(levels))),  # ξ
+            shaped * variance[:, None],  # odds: the giving
+            shares * variance[:, None],  # sizes
+            shares * variance[:, None],  # widths
         )
         return terms, np.ascontiguousarray(np.concatenate(weights, axis=1))
 
@@ -184,10 +178,8 @@ def _multipliers(jumps: Jumps, u: Floats) -> Complexes:
         return Jumps(jumps.means * mean, jumps.deviations * deviation, jumps.shares).exponents(u)[:, 1:]
 
     up, down = np.exp([BUMP, -BUMP])
-    by_size, by_width = (
-        (scaled(up, up) - scaled(down, down)) / (2 * BUMP),
-        (scaled(1, up) - scaled(1, down)) / (2 * BUMP),
-    )
+    by_size = (scaled(up, up) - scaled(down, down)) / (2 * BUMP)
+    by_width = (scaled(1, up) - scaled(1, down)) / (2 * BUMP)
     ones = np.ones((len(by_size), BOUNDS[kernels.PLAIN_RATE], LANES))
     return np.concatenate([ones, np.repeat(scaled(1, 1), JUMP_SHAPES, axis=1), by_size, by_width], axis=1)
 

@@ -45,6 +45,7 @@ def _term(factor: Factor, years: float) -> Term:
         k=factor.speeds[cell],
         rho=surfaces.rho.item(),
         forward_vol=np.sqrt(factor.window(np.array([max(years - WINDOW / 2, 0)])).mean.item()),
+        correlation=(surfaces.rho * np.sqrt(surfaces.jumps.parts[0])).item(),
         jump_share=surfaces.jumps.shares.sum(),
     )
 

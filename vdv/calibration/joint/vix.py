@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from vdv.arrays import Floats, Ints
-from vdv.calibration.joint.factor import COEFFICIENTS, LEVEL, SPAN, SPEED, Factor, Shapes, Surfaces
+from vdv.calibration.joint.factor import COEFFICIENTS, LEVEL, OF_FACTOR, SPAN, SPEED, Factor, Shapes, Surfaces
 from vdv.calibration.joint.layout import Layout
 from vdv.calibration.payoffs import option_payoffs
 from vdv.market.market import Future, Slice
@@ -78,9 +78,9 @@ class VixPrices:
 
         laws, tangents = kernels.sweep_tangents(
             *(*rates, *self._steps, self._lattice.start),
-            *(shocks(by_vol.down, by_speed.down), shocks(by_vol.up, by_speed.up), tenors * (SPEED + 1), self._marks),
+            *(shocks(by_vol.down, by_speed.down), shocks(by_vol.up, by_speed.up), tenors * OF_FACTOR, self._marks),
         )
-        return laws, tangents, self._layout.departures[: tenors[-1] + 2, : SPEED + 1].ravel()
+        return laws, tangents, self._layout.departures[: tenors[-1] + 2, :OF_FACTOR].ravel()
 
     def _payoffs(self, expiry: int, mean: float, slope: float) -> Floats:
         """By instrument and node. The future comes last."""

@@ -3,22 +3,18 @@
 from collections.abc import Iterator
 
 from vdv.calibration.lv_vix.spx_search import CORRELATIONS, SPEEDS
-from vdv.calibration.lv_vix.targets import Targets
-from vdv.calibration.quality import missed_futures
-from vdv.calibration.report import Consistency, Fit, Parameters
+from vdv.calibration.report import Consistency, Parameters
 
-IDENTITY_POINTS = 0.01
+NOTABLE_POINTS = 0.01
 
 
-def caveats(targets: Targets, parameters: Parameters, fit: Fit, consistency: Consistency) -> Iterator[str]:
-    if consistency.identity_error_points > IDENTITY_POINTS:
+def caveats(parameters: Parameters, consistency: Consistency) -> Iterator[str]:
+    if consistency.identity_error_points > NOTABLE_POINTS:
         yield (
             f"ψ was floored, on up to {consistency.floored_probability:.1%} of the probability. The VIX identity "
             f"is off by up to {consistency.identity_error_points:.3f} points, "
             f"{365 * consistency.worst_years:.0f} days out."
         )
-    if weeklies := missed_futures(future for future in fit.futures if future.years not in targets.frame.times):
-        yield f"lv-vix does not fit weekly VIX expiries, and prices them on its own futures: {weeklies}."
     for name, value, bounds, margin in (("k", parameters.k, SPEEDS, 0.3), ("rho", parameters.rho, CORRELATIONS, 1e-3)):
         if name not in parameters.pinned and min(abs(value - bound) for bound in bounds) < margin:
             yield f"{name} = {value:.2f} is at the end of its range, {bounds[0]:g} to {bounds[1]:g}."

@@ -21,7 +21,7 @@ GRIDS = Grids()
 STAGE_SHARES = {"k_and_rho": 0.5, "local_vol": 0.05, "coupling": 0.1, "diagnostics": 0.3}
 
 
-def run_chain(market: Market, settings: Settings, stages: Stages, *, grids: Grids = GRIDS) -> Outcome:
+def run_chain(market: Market, settings: Settings, stages: Stages, *, grids: Grids) -> Outcome:
     """The search for k and ρ runs the chain many times on coarse grids. Its winner is then run on `grids`."""
     targets = Targets.of(market)
     with stages.run("k_and_rho") as advance:
@@ -45,7 +45,7 @@ def run_chain(market: Market, settings: Settings, stages: Stages, *, grids: Grid
     parameters = Parameters(
         k=dynamics.speed, rho=best.rho, vix_spot=spot, theta=theta, pinned=settings.pinned, terms=[]
     )
-    warnings = list(caveats(targets, parameters, fit, coupled.consistency))
+    warnings = list(caveats(parameters, coupled.consistency))
     if not solution.converged:
         warnings.append(f"The fit of σ_LV was still improving when it stopped, after {solution.iterations} iterations.")
 

@@ -26,7 +26,7 @@ TIME_PENALTY = 1.0
 """In half-spreads for each unit of difference in log σ_LV: between knots, and between neighbouring expiries."""
 EXCESS_PENALTY = 70.0
 OUTLIER, NEVER = 3.0, 1e4
-"""The error, in half-spreads, beyond which a quote loses its pull. The cap never does."""
+"""The error, in half-spreads, beyond which a quote's pull fades. The cap's never does."""
 TIGHTEST = 0.002
 """In index points: the half-spread with which a locked or tighter quote is weighted."""
 

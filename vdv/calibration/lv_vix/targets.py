@@ -7,6 +7,7 @@ import numpy as np
 
 from vdv.calibration.lv_vix.vix_dynamics import VixFrame
 from vdv.calibration.outcome import no_options
+from vdv.calibration.vix_expiries import main_expiries
 from vdv.errors import CalibrationError
 from vdv.market.market import Market, Slice
 from vdv.model.units import DAY, POINTS, WINDOW, model_life
@@ -27,9 +28,9 @@ class Targets:
 
     @classmethod
     def of(cls, market: Market) -> "Targets":
-        """As in the paper, weekly VIX expiries are left out where there are monthly ones.
+        """As in the paper, only the main VIX expiries are fitted.
 
-        ψ carries the slope of the futures curve times 2ΘX. Bending the curve through weekly forwards
+        ψ carries the slope of the futures curve times 2ΘX. Bending the curve through the others
         moves short-dated SPX vols by many points, and this model has no freedom to move them back.
         """
         if not market.vix:
@@ -38,9 +39,9 @@ class Targets:
             )
         if market.vix_spot is None:
             raise CalibrationError(f"There is no VIX spot: {market.vix_spot_problem}. Give `vix_spot` in the snapshot.")
-        vix = tuple(quotes for quotes in market.vix if quotes.root == "VIX") or market.vix
-        weeklies = {quotes.years for quotes in market.vix} - {quotes.years for quotes in vix}
-        futures = [future for future in market.futures if future.years not in weeklies]
+        main = main_expiries(market)
+        vix = tuple(quotes for quotes in market.vix if quotes.expiry in main)
+        futures = [future for future in market.futures if future.expiry in main]
         frame = VixFrame(
             times=np.array([0, *(future.years for future in futures)]),
             futures=np.array([market.vix_spot, *(future.price for future in futures)]) / POINTS,

@@ -15,7 +15,7 @@ RESOLUTION = 1e-7
 
 
 @dataclass(frozen=True)
-class Quotes:
+class Spreads:
     """The quotes of some slices, end to end. A miss is −1 at the bid and +1 at the ask.
 
     Prices are compared through asinh(price / scale). Near the money and in the wings alike that is much closer to
@@ -28,7 +28,7 @@ class Quotes:
     half_widths: Floats
 
     @classmethod
-    def of(cls, slices: Sequence[Slice], *, half_spreads: tuple[float, float]) -> "Quotes":
+    def of(cls, slices: Sequence[Slice], *, half_spreads: tuple[float, float]) -> "Spreads":
         """Half-spreads in vol count as no less than the first of `half_spreads`, and level off towards the second."""
         tightest, widest = half_spreads
         counts = [len(quotes.strikes) for quotes in slices]
