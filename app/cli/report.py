@@ -62,10 +62,11 @@ def _variance_basis(report: Report) -> Table:
 
 
 def _terms(report: Report) -> Table:
-    terms = table("Tenor", "k", "rho", "Forward vol", "Jump share")
+    terms = table("Tenor", "k", "rho", "Correlation", "Forward vol", "Jump share")
     for term in report.parameters.terms:
         tenor = f"{term.years * DAYS_A_YEAR:.0f}d" if term.years < 1 else f"{term.years:.2g}y"
-        terms.add_row(tenor, f"{term.k:.2f}", f"{term.rho:.3f}", f"{term.forward_vol:.1%}", f"{term.jump_share:.1%}")
+        rates = (f"{term.k:.2f}", f"{term.rho:.3f}", f"{term.correlation:.3f}")
+        terms.add_row(tenor, *rates, f"{term.forward_vol:.1%}", f"{term.jump_share:.1%}")
     return terms
 
 
