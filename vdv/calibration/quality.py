@@ -11,6 +11,7 @@ from vdv.calibration.outcome import Outcome
 from vdv.calibration.report import ExpiryFit, Fit, FutureFit, Quality, VarianceBasis
 from vdv.calibration.settings import Settings
 from vdv.calibration.vix_expiries import main_expiries
+from vdv.market.contracts import underlying
 from vdv.market.market import Market
 
 Finding = tuple[Literal["fair", "poor"], str]
@@ -35,7 +36,7 @@ def judge(outcome: Outcome, market: Market, settings: Settings, basis: list[Vari
     is_joint, main, fit = settings.model != "lv-vix", main_expiries(market), outcome.fit
     findings = [
         *_of_spx(fit, is_joint=is_joint),
-        *_of_vix([each for each in fit.expiries if each.root.startswith("VIX") and each.expiry in main]),
+        *_of_vix([each for each in fit.expiries if underlying(each.root) == "VIX" and each.expiry in main]),
         *_of_futures(fit.futures, main, is_joint=is_joint),
         *_of_agreement(basis, model_spot=outcome.parameters.vix_spot, market_spot=market.vix_spot),
     ]
@@ -60,7 +61,7 @@ def _missed(futures: list[FutureFit], *, by: float) -> str:
 
 
 def _of_spx(fit: Fit, *, is_joint: bool) -> Iterator[Finding]:
-    expiries = [each for each in fit.expiries if each.root.startswith("SPX") and not each.extrapolated]
+    expiries = [each for each in fit.expiries if underlying(each.root) == "SPX" and not each.extrapolated]
     typical = float(np.median([each.rmse_vol_points for each in expiries]))
     if fit.spx.inside_percent < INSIDE_PERCENT[0]:
         is_far = typical > (CLOSE_SPX_POINTS if is_joint else FAR_SPX_POINTS)
