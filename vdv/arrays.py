@@ -19,20 +19,11 @@ def kernel(function: Function) -> Function:
 
     Numba's own thread pools are avoided, as they do not survive a fork or concurrent callers.
     """
-    return _compiled(function, fastmath={"contract"})
-
-
-def vector_kernel(function: Function) -> Function:
-    """A kernel whose numbers are all finite, so that a real times a complex costs two products and not four."""
-    return _compiled(function, fastmath={"contract", "nnan", "ninf", "nsz"})
-
-
-def _compiled(function: Function, *, fastmath: set[str]) -> Function:
     # Imported here so that a module that wants only the types does not wait for numba.
     import numba
 
     from vdv.kernel_cache import cache_for
 
-    compiled = numba.njit(nogil=True, error_model="numpy", fastmath=fastmath)(function)
+    compiled = numba.njit(nogil=True, error_model="numpy", fastmath={"contract"})(function)
     compiled._cache = cache_for(function)
     return cast(Function, compiled)

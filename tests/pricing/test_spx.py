@@ -11,6 +11,7 @@ from vdv.model.lattice import Lattice
 from vdv.model.model import Jumps, Model
 from vdv.model.timeline import Steps
 from vdv.pricing import kernels
+from vdv.pricing.lanes import LANES
 from vdv.pricing.spx import Transform
 
 
@@ -87,8 +88,8 @@ def test_the_kernel_is_a_product_of_dense_steps():
     random = np.random.default_rng(2)
     tables = random.uniform(0.1, 1, (2, 6, 12)) * np.array([30, 30, -2, 2, 0.1, 0.1])[:, None]
     tables[:, [0, 2], 0] = tables[:, [1, 3], -1] = 0
-    times, cells, frequencies = np.array([0, 0.01, 0.03, 0.04]), np.array([0, 0, 1]), np.linspace(0, 20, kernels.LANES)
-    exponents = -random.uniform(0, 100, (2, 2, kernels.LANES)) * (1 + 0.3j)
+    times, cells, frequencies = np.array([0, 0.01, 0.03, 0.04]), np.array([0, 0, 1]), np.linspace(0, 20, LANES)
+    exponents = -random.uniform(0, 100, (2, 2, LANES)) * (1 + 0.3j)
     laws = np.eye(12)[[5, 9]]
     ends, _ = kernels.sweep_transform(tables, Steps(times, cells), laws, frequencies, exponents)
     for lane, z in enumerate(0.5 + 1j * frequencies):

@@ -13,6 +13,7 @@ from vdv.model.model import Model
 from vdv.model.timeline import graded_steps
 from vdv.pricing import kernels
 from vdv.pricing.inversion import Inversion, inversion
+from vdv.pricing.lanes import LANES
 from vdv.pricing.smile import Smile
 from vdv.threads import in_parallel
 
@@ -100,5 +101,5 @@ def transform_tables(lattice: Lattice, rates: Rates, covariance: Floats, varianc
 
 def frequency_blocks(inverse: Inversion, highest: float) -> Floats:
     """Whole blocks of frequencies that reach `highest`, [block, lane]."""
-    blocks = inverse.frequencies[: len(inverse.frequencies) // kernels.LANES * kernels.LANES].reshape(-1, kernels.LANES)
+    blocks = inverse.frequencies[: len(inverse.frequencies) // LANES * LANES].reshape(-1, LANES)
     return blocks[: np.searchsorted(blocks[:, -1], highest) + 1]

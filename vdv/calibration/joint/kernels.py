@@ -10,83 +10,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vdv.arrays import Complexes, Floats, Ints, vector_kernel
+from vdv.arrays import Complexes, Floats, Ints, kernel
 from vdv.model.kernels import GAMMA, START_WEIGHT
 from vdv.model.timeline import Steps
-from vdv.pricing.kernels import BLOCK, FACTORS, LANES, RATE, advance, aligned_zeros, factorise, load, packed, store
+from vdv.pricing.kernels import FACTORS, advance, factorise, packed, rate, zero_rows
+from vdv.pricing.lanes import BLOCK, load, store, zero
 
 # What is measured at each node: the response to the log vol of Y, to its drift, to its covariance with log S,
 # to the log of the whole variance of S, and to a rate.
 LOG_VOL, DRIFT, COVARIANCE, LOG_VARIANCE, PLAIN_RATE = range(5)
 RESPONSES = 5
-HALF = np.float32(0.5)
-FLOOR = np.float32(1e-12)
+FLOOR = 1e-12
 """Added to vectors that die away, since some processors are a hundred times slower on the smallest numbers."""
-
-
-@vector_kernel
-def _zeros(size: int, like: Floats) -> Floats:
-    return aligned_zeros(size).view(like.dtype)[:size]
-
-
-@vector_kernel
-def _lift(vector: Floats) -> None:
-    for at in range(len(vector)):
-        vector[at] += FLOOR
-
-
-@vector_kernel
-def _multiply(products: Floats, states: Floats, solution: Floats, stage: Floats) -> None:
-    """A step's two forward `states` times the backward `solution` and its `stage`: at the node, below it, above it."""
-    field = len(solution)
-    for j in range(field // BLOCK):
-        here, below, above = j * BLOCK, max(j - 1, 0) * BLOCK, min((j + 1) * BLOCK, field - BLOCK)
-        for c in range(LANES):
-            first, second, at = load(states, here + c), load(states, field + here + c), 3 * here + c
-            store(products, at, first * load(solution, here + c) + second * load(stage, here + c))
-            store(products, at + BLOCK, first * load(solution, below + c) + second * load(stage, below + c))
-            store(products, at + 2 * BLOCK, first * load(solution, above + c) + second * load(stage, above + c))
-
-
-@vector_kernel
-def _respond(responses: Floats, products: Floats, factors: Floats, terms: Floats, u: Floats) -> None:
-    """Fill `responses`, [response, node, lane].
-
-    `terms` has five columns by node: the rates down and up for a unit of drift, the same for twice Y's own variance,
-    and the covariance.
-    """
-    field, node = len(terms) * BLOCK, np.empty(RESPONSES * BLOCK, terms.dtype)
-    for j in range(len(terms)):
-        slope_down, slope_up, spread_down, spread_up = terms[j, 0], terms[j, 1], terms[j, 2], terms[j, 3]
-        covariance = terms[j, 4]
-        for c in range(LANES):
-            at = 3 * j * BLOCK + c
-            plain = load(products, at)
-            down, up = load(products, at + BLOCK) - plain, load(products, at + 2 * BLOCK) - plain
-            slope = slope_down * down + slope_up * up
-            tilt, rate = complex(HALF, u[c]) * slope, load(factors, j * FACTORS + RATE + c)
-            store(node, LOG_VOL * BLOCK + c, spread_down * down + spread_up * up + covariance * tilt)
-            store(node, DRIFT * BLOCK + c, slope)
-            store(node, COVARIANCE * BLOCK + c, tilt)
-            store(node, LOG_VARIANCE * BLOCK + c, rate * plain + HALF * covariance * tilt)
-            store(node, PLAIN_RATE * BLOCK + c, plain)
-        for response in range(RESPONSES):
-            for c in range(BLOCK):
-                responses[np.uint64(response * field + j * BLOCK + c)] = node[response * BLOCK + c]
-
-
-@vector_kernel
-def _scatter(
-    derivatives: Floats, sums: Floats, multipliers: Floats, rows: Ints, places: Ints, shares: Floats, scale: float
-) -> None:
-    """Add each row of `sums`, times its multiplier, to the parameters that make its coefficient."""
-    for row in range(len(rows)):
-        for entry in range(places.shape[1]):
-            place, share = places[rows[row], entry] * BLOCK, sums.dtype.type(scale * shares[rows[row], entry])
-            if share != 0:
-                for c in range(LANES):
-                    term = load(sums, row * BLOCK + c) * load(multipliers, row * BLOCK + c)
-                    store(derivatives, place + c, load(derivatives, place + c) + share * term)
 
 
 class ChainRule(NamedTuple):
@@ -106,7 +41,70 @@ class ChainRule(NamedTuple):
     shares: Floats
 
 
-@vector_kernel
+@kernel
+def _lift(vector: Floats) -> None:
+    numbers, floor = vector.ravel(), vector.dtype.type(FLOOR)
+    for at in range(len(numbers)):
+        numbers[at] += floor
+
+
+@kernel
+def _respond(
+    responses: Floats, states: Floats, solution: Floats, stage: Floats, terms: Floats, rates: Floats, z: Floats
+) -> None:
+    """Fill `responses`, [response, node], from a step's two forward `states`, the backward `solution` and its `stage`.
+
+    `terms` has five columns by node: the rates down and up for a unit of drift, the same for twice Y's own variance,
+    and the covariance.
+    """
+    size = len(terms)
+    for j in range(size):
+        first, second, below, above = load(states, j), load(states, size + j), max(j - 1, 0), min(j + 1, size - 1)
+        plain = first * load(solution, j) + second * load(stage, j)
+        down = first * load(solution, below) + second * load(stage, below) - plain
+        up = first * load(solution, above) + second * load(stage, above) - plain
+        slope, spread = terms[j, 0] * down + terms[j, 1] * up, terms[j, 2] * down + terms[j, 3] * up
+        tilt = load(z, 0) * slope
+        store(responses, LOG_VOL * size + j, spread + terms[j, 4] * tilt)
+        store(responses, DRIFT * size + j, slope)
+        store(responses, COVARIANCE * size + j, tilt)
+        store(responses, LOG_VARIANCE * size + j, load(rates, j) * plain + terms[j, 4] / 2 * tilt)
+        store(responses, PLAIN_RATE * size + j, plain)
+
+
+@kernel
+def _sum_over_nodes(sums: Floats, responses: Floats, weights: Floats, bounds: Ints) -> None:
+    """Three rows at a time, since each then waits on its own last sum for a third as long."""
+    size = weights.shape[1]
+    for response in range(RESPONSES):
+        last = bounds[response + 1] - 1
+        for row in range(bounds[response], last + 1, 3):
+            second_row, third_row = min(row + 1, last), min(row + 2, last)
+            first, second, third = zero(sums), zero(sums), zero(sums)
+            for j in range(size):
+                value = load(responses, response * size + j)
+                first = first + weights[np.uint64(row), j] * value
+                second = second + weights[np.uint64(second_row), j] * value
+                third = third + weights[np.uint64(third_row), j] * value
+            store(sums, row, first)
+            store(sums, second_row, second)
+            store(sums, third_row, third)
+
+
+@kernel
+def _scatter(
+    derivatives: Floats, sums: Floats, multipliers: Floats, rows: Ints, places: Ints, shares: Floats, scale: float
+) -> None:
+    """Add each row of `sums`, times its multiplier, to the parameters that make its coefficient."""
+    for row, coefficient in enumerate(rows):
+        term = load(sums, row) * load(multipliers, row)
+        for entry in range(places.shape[1]):
+            place, share = places[coefficient, entry], shares[coefficient, entry]
+            if share != 0:
+                store(derivatives, place, load(derivatives, place) + scale * share * term)
+
+
+@kernel
 def sweep_derivatives(
     tables: Floats,
     steps: Steps,
@@ -117,39 +115,35 @@ def sweep_derivatives(
     chain_rule: ChainRule,
     derivatives: Floats,
 ) -> None:
-    """Add to `derivatives`, [expiry, parameter × lane], for one block of frequencies and expiries at `times[marks]`."""
+    """Add to `derivatives`, [expiry, parameter, lane], for one block of frequencies and expiries at `times[marks]`."""
     (times, cells), (terms, weights, bounds, multipliers, rows, places, shares) = steps, chain_rule
-    u = frequencies.astype(terms.dtype)
-    size, rates, factors_of_rows = tables.shape[2], packed(exponents), packed(multipliers).astype(terms.dtype)
-    field = size * BLOCK
-    factors, state, stage = _zeros(size * FACTORS, terms), _zeros(field, terms), _zeros(field, terms)
-    states = _zeros(marks[-1] * 2 * field, terms).reshape(-1, 2 * field)
+    size, z, powers = tables.shape[2], packed(0.5 + 1j * frequencies, terms), packed(exponents, terms)
+    factors, state, stage = zero_rows(size * FACTORS, terms), zero_rows(size, terms), zero_rows(size, terms)
+    states = zero_rows(marks[-1] * 2 * size, terms).reshape(-1, 2 * size, BLOCK)
     for j in range(size):
-        state[j * BLOCK :][:LANES] = law[j]
+        store(state, j, zero(state) + law[j])
     for i in range(marks[-1]):
-        factorise(factors, tables[cells[i]], frequencies, rates[cells[i]], GAMMA * (times[i + 1] - times[i]))
+        factorise(factors, tables, powers, z, cells[i], GAMMA * (times[i + 1] - times[i]))
         _lift(state)
         advance(factors, state, stage, False)
-        for at in range(field):
-            states[i, at], states[i, field + at] = stage[at], state[at] - START_WEIGHT * stage[at]
+        for j in range(size):
+            store(states, 2 * i * size + j, load(stage, j))
+            store(states, (2 * i + 1) * size + j, load(state, j) - START_WEIGHT * load(stage, j))
 
-    solutions = _zeros(len(marks) * field, terms).reshape(-1, field)
-    solutions.reshape(-1, BLOCK)[:, :LANES] = 1
-    products, responses, sums = (
-        _zeros(3 * field, terms),
-        _zeros(RESPONSES * field, terms),
-        _zeros(len(rows) * BLOCK, terms),
-    )
-    by_response, by_row = responses.reshape(RESPONSES, size, BLOCK), sums.reshape(-1, BLOCK)
+    solutions = zero_rows(len(marks) * size, terms).reshape(-1, size, BLOCK)
+    for row in range(len(marks) * size):
+        store(solutions, row, zero(solutions) + 1)
+    rates, responses, sums = zero_rows(size, terms), zero_rows(RESPONSES * size, terms), zero_rows(len(rows), terms)
     for i in range(marks[-1] - 1, -1, -1):
         cell, scale = cells[i], GAMMA * (times[i + 1] - times[i])
-        factorise(factors, tables[cell], frequencies, rates[cell], scale)
+        factorise(factors, tables, powers, z, cell, scale)
+        for j in range(size):
+            store(rates, j, rate(tables, powers, cell, j))
+        of_rows = packed(multipliers[cell], terms)
         for expiry in range(np.searchsorted(marks, i, side="right"), len(marks)):
-            _lift(solutions[expiry])
-            advance(factors, solutions[expiry], stage, True)
-            _multiply(products, states[i], solutions[expiry], stage)
-            _respond(responses, products, factors, terms[cell], u)
-            for response in range(RESPONSES):
-                first, last = bounds[response], bounds[response + 1]
-                np.dot(weights[cell, first:last], by_response[response], by_row[first:last])
-            _scatter(derivatives[expiry], sums, factors_of_rows[cell], rows, places[cell], shares[cell], scale)
+            solution = solutions[expiry]
+            _lift(solution)
+            advance(factors, solution, stage, True)
+            _respond(responses, states[i], solution, stage, terms[cell], rates, z)
+            _sum_over_nodes(sums, responses, weights[cell], bounds)
+            _scatter(derivatives[expiry], sums, of_rows, rows, places[cell], shares[cell], scale)

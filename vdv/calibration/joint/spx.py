@@ -32,7 +32,8 @@ from vdv.model.lattice import Lattice
 from vdv.model.model import Jumps
 from vdv.model.timeline import Steps, graded_steps
 from vdv.pricing.inversion import FURTHEST, NEAREST, inversion
-from vdv.pricing.kernels import BLOCK, LANES, sweep_transform
+from vdv.pricing.kernels import sweep_transform
+from vdv.pricing.lanes import BLOCK, LANES
 from vdv.pricing.spx import frequency_blocks, transform_tables
 from vdv.threads import in_parallel
 

@@ -13,7 +13,8 @@ from vdv.model.grids import Grids
 from vdv.model.model import Model
 from vdv.model.units import DAY
 from vdv.pricing.inversion import inversion
-from vdv.pricing.kernels import LANES, sweep_back
+from vdv.pricing.kernels import sweep_back
+from vdv.pricing.lanes import LANES
 from vdv.pricing.smile import Smile
 from vdv.pricing.spx import REACH, frequency_blocks, model_tables
 from vdv.pricing.ticks.knots import DEGREE, Knots, interpolate, stencil
