@@ -4,14 +4,20 @@ from datetime import date, timedelta
 
 import numpy as np
 import pytest
+from scipy.linalg import expm
 from scipy.stats import norm
 
 import vdv
 from vdv import Instrument
+from vdv.calibration.joint.fit import GRIDS
+from vdv.model.diffusion import Diffusion
+from vdv.model.lattice import Span
 from vdv.model.units import DAY, POINTS
 from vdv.pricing.pricer import Pricer
 from vdv.pricing.ticks import shapes, tables
 from vdv.pricing.ticks.knots import Knots, interpolate
+from vdv.pricing.ticks.vix import VixTable
+from vdv.pricing.vix import smile_of_law, vix_smile
 
 TOMORROW, SPX, VIX = ("SPXW", date(2025, 6, 5)), ("SPX", date(2025, 7, 18)), ("VIX", date(2025, 7, 16))
 OPTIONS = [Instrument(*SPX, 5700, "put"), Instrument(*SPX, 6150), Instrument(*VIX, 22), Instrument(*VIX, type="future")]
@@ -76,9 +82,31 @@ def test_more_levels_take_no_more_tables(joint):
     assert tables._kept.currsize <= tables.MOST_BYTES
 
 
+def wild_vix():
+    """Its vol rises to 2,500% at three times its level for a day, as fits to far weekly calls can have it."""
+    lattice = Span(low=0.05, high=20, centre=0.15, width=0.4).lattice(0.18, 150)
+    hump = np.exp(-2 * np.log(lattice.levels / 0.54) ** 2)
+    vols = 1 + np.outer([24, 24, 3], hump)
+    return Diffusion(DAY * np.array([0, 0.4, 1, 50]), lattice, np.zeros_like(vols), vols)
+
+
+@pytest.mark.parametrize(("hours", "level"), [(0, 0.18), (7, 0.5), (9, 0.3), (22, 0.5)])
+def test_a_table_and_a_full_solve_both_follow_a_wild_vix(hours, level):
+    vix, expiry, gone = wild_vix(), 5 * DAY, hours / 24 * DAY
+    later, life = vix.later(gone, vix.lattice.weights(level)), expiry - gone
+    law = later.initial_law
+    for cell, length in enumerate(np.diff(np.minimum(later.edges, life))):
+        law = law @ expm(length * later.rates.on(cell).apply(np.eye(len(law))).T)
+    strikes = POINTS * level * np.array([0.8, 1, 1.5, 2.5])
+    exact = smile_of_law(POINTS * vix.lattice.levels, law).vols(strikes, life)
+
+    table = VixTable.solve(vix, Knots.of(vix, expiry, shortest=4 * DAY, longest=expiry, grids=GRIDS.for_vix()))
+    for smile in (table.smile(life, level), vix_smile(later, life, GRIDS)):
+        np.testing.assert_allclose(smile.vols(strikes, life), exact, atol=2e-3)
+
+
 def test_knots_follow_a_kink_at_a_cells_edge():
-    edges = DAY * np.array([0, 0.4, 1, 5])
-    knots = Knots.of(edges, 1.2 * DAY, shortest=0.2 * DAY, longest=1.2 * DAY, count=8)
+    knots = Knots.of(wild_vix(), 1.2 * DAY, shortest=0.2 * DAY, longest=1.2 * DAY, grids=GRIDS)
     levels = np.linspace(1, 2, 6)
 
     def value(log_life, level):

@@ -7,6 +7,7 @@ import numpy as np
 
 from vdv.arrays import Floats
 from vdv.model import kernels
+from vdv.model.grids import Grids
 from vdv.model.lattice import Lattice, Rates
 from vdv.model.timeline import SECOND, Steps
 
@@ -46,6 +47,14 @@ class Diffusion:
     def laws(self, steps: Steps) -> Floats:
         """The probability of each node at each of the steps' times."""
         return kernels.sweep_laws(self.rates, steps, self.initial_law)
+
+    def most_variances(self, steps: Steps) -> Floats:
+        """That of log X over each step, at the level where it is highest."""
+        return np.asarray(self.local_vol[steps.cells].max(axis=1) ** 2 * np.diff(steps.times))
+
+    def resolved(self, steps: Steps, grids: Grids) -> Steps:
+        """`steps`, cut up where VIX's vol is high. Far above today's level, it can pass 1000% in the first week."""
+        return steps.split(grids.steps_per_variance * self.most_variances(steps))
 
     def cell_at(self, years: float) -> int:
         """The cell that runs on from `years`."""

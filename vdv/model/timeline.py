@@ -16,6 +16,10 @@ class Steps(NamedTuple):
     times: Floats
     cells: Ints
 
+    def split(self, wanted: Floats) -> "Steps":
+        """Each in equal parts, at least as many as `wanted` says."""
+        return Steps(subdivide(self.times, wanted), np.repeat(self.cells, _pieces(wanted)))
+
 
 def cell_edges(breaks: Floats, *, per_window: int) -> Floats:
     """Edges from 0 to the last of `breaks`, the times at which VIX's coefficients jump.

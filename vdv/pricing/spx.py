@@ -47,7 +47,8 @@ class Transform:
     @classmethod
     def solve_from(cls, laws: Floats, model: Model, grids: Grids, *, first: float, last: float) -> list["Transform"]:
         """The same with X starting from each of `laws`: the very digits of separate sweeps, in half their time."""
-        vix, steps = model.vix, graded_steps(model.vix.edges, first=first, last=last, count=grids.steps)
+        vix = model.vix
+        steps = vix.resolved(graded_steps(vix.edges, first=first, last=last, count=grids.steps), grids)
         early = graded_steps(vix.edges, first=first, last=first, count=4)
         variances = [np.sum(sweep_laws(vix.rates, early, law)[1:] * model.psi[early.cells], axis=1) for law in laws]
         inverse = inversion(grids.frequencies, grids.strikes)

@@ -22,7 +22,8 @@ def vix_smile(vix: Diffusion, years: float, grids: Grids) -> Smile:
     """VIX options at one expiry, in index points. The smile's forward is the future."""
     if years < NEAR:
         vix = _zoomed(vix, years, grids)
-    law = vix.laws(graded_steps(vix.edges, first=years, last=years, count=grids.steps))[-1]
+    steps = graded_steps(vix.edges, first=years, last=years, count=grids.steps)
+    law = vix.laws(vix.resolved(steps, grids.for_vix()))[-1]
     return smile_of_law(POINTS * vix.lattice.levels, law)
 
 

@@ -6,11 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vdv.arrays import Floats, Ints, kernel
+from vdv.model.diffusion import Diffusion
+from vdv.model.grids import Grids
 from vdv.model.timeline import Steps, distinct, graded_steps, subdivide
 
 DEGREE = 3
-PANEL = 0.5
+PANEL = 0.15
 """The widest panel, in the log of the life that is left."""
+WILD_VARIANCE, FIRST_SHARE = 0.2, 1 / 3
+"""Where log VIX can have this variance in a cell, smiles change fastest near its end. That part gets its own panel."""
 
 
 class Knots(NamedTuple):
@@ -25,16 +29,22 @@ class Knots(NamedTuple):
     marks: Ints
 
     @classmethod
-    def of(cls, edges: Floats, expiry: float, *, shortest: float, longest: float, count: int) -> Self:
-        """For lives from `shortest` to `longest`. `count` is the fewest steps that lead to any."""
-        turns = expiry - edges[edges < expiry][::-1]
-        ends = np.log(distinct(np.r_[shortest, turns[(shortest < turns) & (turns < longest)], longest]))
+    def of(cls, vix: Diffusion, expiry: float, *, shortest: float, longest: float, grids: Grids) -> Self:
+        """For lives from `shortest` to `longest`."""
+
+        def back_through(lives: Floats) -> Steps:
+            return Steps(lives, np.maximum(np.searchsorted(vix.edges, expiry - (lives[:-1] + lives[1:]) / 2) - 1, 0))
+
+        turns = expiry - vix.edges[vix.edges < expiry][::-1]
+        ends = distinct(np.r_[shortest, turns[(shortest < turns) & (turns < longest)], longest])
+        is_wild = vix.most_variances(back_through(ends)) > WILD_VARIANCE
+        ends = np.log(np.union1d(ends, (ends[:-1] + FIRST_SHARE * np.diff(ends))[is_wild]))
         panels = subdivide(ends, np.diff(ends) / PANEL)
         log_lives = subdivide(panels, np.full(len(panels) - 1, DEGREE))
         lives = np.exp(log_lives)
-        times, _ = graded_steps(np.union1d(np.r_[0, turns], lives), first=shortest, last=lives[-1], count=count)
-        cells = np.searchsorted(edges, expiry - (times[:-1] + times[1:]) / 2) - 1
-        return cls(log_lives, Steps(times, np.maximum(cells, 0)), np.searchsorted(times, lives))
+        times, _ = graded_steps(np.union1d(np.r_[0, turns], lives), first=shortest, last=lives[-1], count=grids.steps)
+        steps = vix.resolved(back_through(times), grids)
+        return cls(log_lives, steps, np.searchsorted(steps.times, lives))
 
 
 @kernel

@@ -21,7 +21,7 @@ from vdv.pricing.ticks.knots import DEGREE, Knots, interpolate, stencil
 from vdv.pricing.ticks.shapes import COLUMNS, shapes_of, time_values
 from vdv.threads import in_parallel
 
-RUNG_GAP, MOST_NODES_A_RUNG = 0.3, 8
+RUNG_GAP, MOST_NODES_A_RUNG = 0.2, 5
 """Rungs are at most this far apart in log ψ, and in nodes."""
 HIGHEST = 6.0
 """They reach this many times the stored VIX."""

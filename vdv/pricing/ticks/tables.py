@@ -54,8 +54,9 @@ class Day:
         model, market, settlement = self._model, underlying(root), settlement_time(root, expiry)
         years, longest, last = (years_between(time, settlement) for time in (self._as_of, self.begins, self.ends))
         shortest = max(last, min(SHORTEST[market], 0.9 * longest))
-        knots = Knots.of(model.vix.edges, years, shortest=shortest, longest=longest, count=self._grids.steps)
-        return SpxTable(model, knots, self._grids) if market == "SPX" else VixTable.solve(model.vix, knots)
+        grids = self._grids if market == "SPX" else self._grids.for_vix()
+        knots = Knots.of(model.vix, years, shortest=shortest, longest=longest, grids=grids)
+        return SpxTable(model, knots, grids) if market == "SPX" else VixTable.solve(model.vix, knots)
 
 
 @dataclass(frozen=True)
