@@ -17,6 +17,12 @@ def implied_vols(forward: Floats, strike: Floats, years: Floats, value: Floats) 
 
 
 @kernel
+def smile_vols(forward: float, strikes: Floats, years: float, values: Floats) -> Floats:
+    """The same for one expiry, without the cost of broadcasting."""
+    return np.array([_vol(forward, strikes[i], years, values[i]) for i in range(len(values))], np.float64)
+
+
+@kernel
 def _vol(forward: float, strike: float, years: float, value: float) -> float:
     # A put's time value is that of the call with forward and strike exchanged.
     low, high = min(forward, strike), max(forward, strike)

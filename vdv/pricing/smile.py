@@ -30,7 +30,7 @@ class Smile:
         by their greatest convex minorant. Where they are convex already, that changes nothing.
         """
         floors = np.full(len(values), noise) if isinstance(noise, float) else noise
-        return cls(forward, *_with_slopes(*_convex_nodes(strikes, values, floors, forward), forward))
+        return cls(forward, *convex_fields(strikes, values, floors, forward))
 
     def time_value(self, strikes: Floats) -> Floats:
         """The out-of-the-money option's undiscounted price."""
@@ -40,6 +40,10 @@ class Smile:
     def value(self, strikes: Floats, signs: Floats) -> Floats:
         """The undiscounted price of a call (sign 1) or a put (−1)."""
         return np.asarray(self.time_value(strikes) + np.maximum(signs * (self.forward - strikes), 0))
+
+    def scaled_values(self, strikes: Floats, signs: Floats, scales: Floats) -> Floats:
+        """`value` with the underlying multiplied by each of `scales`, [scale, strike]."""
+        return _scaled_values(self.forward, self.strikes, self.values, self.below, self.above, strikes, signs, scales)
 
     def vols(self, strikes: Floats, years: float) -> Floats:
         """Black vols, for comparing with quotes: zero where the time value is."""
@@ -69,6 +73,34 @@ def _interpolate(
             sag = early * late / (early * along + late * (1 - along)) if early * late > 0 else 0.0
             answers[i] = (1 - along) * left + along * right - gap * along * (1 - along) * sag
     return answers
+
+
+@kernel
+def _scaled_values(
+    forward: float,
+    nodes: Floats,
+    values: Floats,
+    below: Floats,
+    above: Floats,
+    strikes: Floats,
+    signs: Floats,
+    scales: Floats,
+) -> Floats:
+    answers = np.empty((len(scales), len(strikes)))
+    for row, scale in enumerate(scales):
+        own = strikes / scale
+        for i, time_value in enumerate(_interpolate(forward, nodes, values, below, above, own)):
+            answers[row, i] = scale * (time_value + max(signs[i] * (forward - own[i]), 0))
+    return answers
+
+
+@kernel
+def convex_fields(
+    strikes: Floats, values: Floats, noise: Floats, forward: float
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """`Smile.through`, for other kernels."""
+    nodes, kept = _convex_nodes(strikes, values, noise, forward)
+    return _with_slopes(nodes, kept, forward)
 
 
 @kernel

@@ -2,11 +2,15 @@
 
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
+from functools import cached_property
 
 from vdv.market.contracts import MINUTES_A_YEAR, underlying, years_between
 from vdv.model.units import POINTS
 from vdv.pricing.live_futures import FutureRatios
 from vdv.pricing.pricer import Pricer
+
+VIX_BUMP = 2e-3
+"""For Greeks, as a share of the stored VIX. It is not tiny, since the two sides come from separate solutions."""
 
 
 @dataclass(frozen=True)
@@ -61,6 +65,16 @@ class State:
 
     def with_vix_moved(self, points: float) -> "State":
         return replace(self, vix_shift=self.vix_shift + points)
+
+    @property
+    def vix_bump(self) -> float:
+        """In index points."""
+        return VIX_BUMP * POINTS * self.stored.model.vix.spot
+
+    @cached_property
+    def vix_bumped(self) -> tuple["State", "State"]:
+        """Up, then down."""
+        return self.with_vix_moved(self.vix_bump), self.with_vix_moved(-self.vix_bump)
 
     def vix_shifts_allowed(self) -> tuple[float, float]:
         """How far VIX may move from here, down and up, and still be a state of the model."""

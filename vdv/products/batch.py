@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from vdv.arrays import Floats
-from vdv.model.units import POINTS
 from vdv.pricing.results import Greeks, Price
 from vdv.pricing.state import State
 
-SPOT_BUMP, VIX_BUMP = 1e-6, 2e-3
-"""Each is a share of its level. Values are smooth in SPX; in VIX they come from separate solutions."""
+SPOT_BUMP = 1e-6
+"""As a share of SPX, in which values are smooth."""
+STILL, _BUMPS = np.ones(1), np.array([1 + SPOT_BUMP, 1 - SPOT_BUMP])
 PATHS = 50_000
 
 
@@ -52,23 +52,14 @@ class SolvedBatch(Batch):
 
     def greeks(self, state: State) -> Floats:
         """[Greek, contract], in the order of `Greeks`."""
-        market = self.market_greeks(state)
-        return np.vstack([market[:4], self._model_greeks(state), market[4:]])
+        return self._with_model_greeks(self.market_greeks(state), state)
 
-    def _model_greeks(self, state: State) -> Floats:
-        pricer, still = state.pricer, np.ones(1)
+    def _with_model_greeks(self, market: Floats, state: State) -> Floats:
+        pricer, (raised, lowered) = state.pricer, state.vix_bumped
         spot = state.scale * float(pricer.context.spx_forwards.values[0])
-        up, down = self.values(state, np.array([1 + SPOT_BUMP, 1 - SPOT_BUMP]))
-        bump = vix_bump(state)
-        higher, lower = (self.values(state.with_vix_moved(points), still)[0] for points in (bump, -bump))
-
-        by_return, by_vix = (up - down) / (2 * SPOT_BUMP), (higher - lower) / (2 * bump)
-        return np.array([by_vix, (by_return + pricer.vix_per_return * by_vix) / spot])
-
-
-def vix_bump(state: State) -> float:
-    """In index points."""
-    return VIX_BUMP * POINTS * state.stored.model.vix.spot
+        by_spx, higher, lower = self.values(state, _BUMPS), self.values(raised, STILL), self.values(lowered, STILL)
+        by_return, by_vix = (by_spx[:1] - by_spx[1:]) / (2 * SPOT_BUMP), (higher - lower) / (2 * state.vix_bump)
+        return np.concatenate([market[:4], by_vix, (by_return + pricer.vix_per_return * by_vix) / spot, market[4:]])
 
 
 def as_greeks(table: Floats) -> list[Greeks]:

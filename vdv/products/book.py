@@ -14,7 +14,7 @@ from vdv.market.contracts import underlying
 from vdv.pricing.pricer import Pricer, sweep_together
 from vdv.pricing.results import Price, Unpriced
 from vdv.pricing.state import State
-from vdv.products.batch import Sampling, vix_bump
+from vdv.products.batch import Sampling
 from vdv.products.product import Product
 from vdv.products.table import contract_of
 
@@ -53,7 +53,7 @@ class Book:
     def price(self, state: State, *, greeks: bool) -> list[Price | Unpriced]:
         """One result for each instrument, in order. One that cannot be priced fails alone."""
         if greeks:
-            self.prepare([state, *(state.with_vix_moved(way * vix_bump(state)) for way in (1, -1))])
+            self.prepare([state, *state.vix_bumped])
         results = self._results.copy()
         for leader, (positions, batch) in zip(self.leaders, self._batches, strict=True):
             try:

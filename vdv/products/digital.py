@@ -62,7 +62,7 @@ class Digitals(SolvedBatch):
         return np.where(is_flipped, bond - spread, spread)
 
     def _spread(self, state: State) -> tuple[Vanillas, Vanillas, Floats, Floats]:
-        vanillas, (forward, _, _) = self.vanillas, self.vanillas.solution(state)
+        vanillas, forward = self.vanillas, self.vanillas.solution(state).forward
         years = state.pricer.series(vanillas.root, vanillas.expiry).years
         sides, half = np.where(vanillas.strikes < forward, -1.0, 1.0), WIDTH * vanillas.strikes * np.sqrt(years)
         bought, sold = (

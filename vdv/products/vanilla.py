@@ -4,20 +4,20 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from vdv import black
 from vdv.arrays import Floats, kernel
-from vdv.black_kernel import unit_time_value
+from vdv.black_kernel import smile_vols, unit_time_value
 from vdv.instruments import Instrument
 from vdv.market.contracts import underlying
 from vdv.model.units import DAY
+from vdv.pricing.pricer import Series
 from vdv.pricing.quoted import beyond
-from vdv.pricing.results import PERCENT, Price
+from vdv.pricing.results import PERCENT, Greeks, Price
 from vdv.pricing.state import State
-from vdv.products.batch import Sampling, SolvedBatch
+from vdv.products.batch import STILL, Sampling, SolvedBatch, as_greeks
 from vdv.products.checks import expiry_of, sign_of, strike_of
 from vdv.products.product import Product
 
@@ -42,6 +42,15 @@ class Vanilla(Product):
         return Vanillas.of(contracts)
 
 
+class Solution(NamedTuple):
+    """Some options of one series. Time values are undiscounted, and an implied vol is NaN or 0 where there is none."""
+
+    series: Series
+    forward: float
+    time_values: Floats
+    vols: Floats
+
+
 @dataclass
 class Vanillas(SolvedBatch):
     """`signs` are 1 for a call and −1 for a put."""
@@ -57,36 +66,42 @@ class Vanillas(SolvedBatch):
         return cls(contracts[0].root, contracts[0].expiry, np.array(strikes), np.array(signs, dtype=float))
 
     def prices(self, state: State) -> list[Price]:
-        series = state.pricer.series(self.root, self.expiry)
-        forward, values, vols = self.solution(state)
-        prices = series.discount * (values + np.maximum(self.signs * (forward - self.strikes), 0))
-        discount, years, is_late = series.discount, series.years, series.extrapolated
-        rows = zip(prices.tolist(), vols.tolist(), beyond(series.quoted, self.strikes), strict=True)
-        return [  # By position: a keyword would add a third to the cost of each.
-            Price(price, vol if vol > 0 else None, forward, discount, years, is_late, None, None, None, is_beyond)
-            for price, vol, is_beyond in rows
-        ]
+        return self._prices(self.solution(state), [None] * len(self.strikes))
+
+    def prices_with_greeks(self, state: State) -> list[Price]:
+        solution = self.solution(state)
+        return self._prices(solution, as_greeks(self._with_model_greeks(self._black_greeks(solution), state)))
 
     def values(self, state: State, moves: Floats) -> Floats:
         series = state.pricer.series(self.root, self.expiry)
-        scales = (
-            state.scale_of(self.root, series.years) * (moves if underlying(self.root) == "SPX" else np.ones(1))[:, None]
-        )
-        values = series.discount * scales * series.smile.value(self.strikes / scales, self.signs)
+        scales = state.scale_of(self.root, series.years) * (moves if underlying(self.root) == "SPX" else STILL)
+        values = series.discount * series.smile.scaled_values(self.strikes, self.signs, scales)
         return values if len(values) == len(moves) else np.broadcast_to(values, (len(moves), len(self.strikes)))
 
     def market_greeks(self, state: State) -> Floats:
         """Black's. Theta is the whole change over a day, so on the last one it is the time value that is left."""
-        series, (forward, values, vols) = state.pricer.series(self.root, self.expiry), self.solution(state)
-        discounts, has_carry = (series.discount, series.next_discount), underlying(self.root) == "SPX"
-        return _black_greeks(forward, self.strikes, self.signs, values, vols, series.years, discounts, has_carry)
+        return self._black_greeks(self.solution(state))
 
-    def solution(self, state: State) -> tuple[float, Floats, Floats]:
-        """The forward, undiscounted time values, and implied vols, which are NaN or 0 where there is none."""
+    def solution(self, state: State) -> Solution:
         series = state.pricer.series(self.root, self.expiry)
         scale = state.scale_of(self.root, series.years)
         forward, values = scale * series.smile.forward, scale * series.smile.time_value(self.strikes / scale)
-        return forward, values, black.implied_vol(forward, self.strikes, series.years, values)
+        return Solution(series, forward, values, smile_vols(forward, self.strikes, series.years, values))
+
+    def _prices(self, solution: Solution, greeks: Sequence[Greeks | None]) -> list[Price]:
+        series, forward, values, vols = solution
+        prices = series.discount * (values + np.maximum(self.signs * (forward - self.strikes), 0))
+        discount, years, is_late = series.discount, series.years, series.extrapolated
+        rows = zip(prices.tolist(), vols.tolist(), greeks, beyond(series.quoted, self.strikes), strict=True)
+        return [  # By position: a keyword would add a third to the cost of each.
+            Price(price, vol if vol > 0 else None, forward, discount, years, is_late, None, own, None, is_beyond)
+            for price, vol, own, is_beyond in rows
+        ]
+
+    def _black_greeks(self, solution: Solution) -> Floats:
+        series, forward, values, vols = solution
+        discounts, has_carry = (series.discount, series.next_discount), underlying(self.root) == "SPX"
+        return _black_greeks(forward, self.strikes, self.signs, values, vols, series.years, discounts, has_carry)
 
 
 @kernel

@@ -78,7 +78,7 @@ def vol_surface(
         series = state.pricer.series(root, expiry)
         forward = series.smile.forward * state.scale_of(root, series.years)
         levels = ladder * forward if strikes is None else ladder
-        _, values, vols = Vanillas(root, expiry, levels, np.ones(len(levels))).solution(state)
+        _, _, values, vols = Vanillas(root, expiry, levels, np.ones(len(levels))).solution(state)
         shown = [
             vol if value > LEAST_VALUE * forward else None for value, vol in zip(values, vols.tolist(), strict=True)
         ]

@@ -7,15 +7,16 @@ at every node of the lattice, and its shape at a few of them, the rungs.
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
-from vdv.arrays import Complexes, Floats, Ints
+from vdv.arrays import Complexes, Floats, Ints, kernel
 from vdv.model.grids import Grids
 from vdv.model.model import Model
 from vdv.model.units import DAY
 from vdv.pricing.inversion import inversion
 from vdv.pricing.kernels import sweep_back
 from vdv.pricing.lanes import LANES
-from vdv.pricing.smile import Smile
+from vdv.pricing.smile import Smile, convex_fields
 from vdv.pricing.spx import REACH, frequency_blocks, model_tables
 from vdv.pricing.ticks.knots import DEGREE, Knots, interpolate, stencil
 from vdv.pricing.ticks.shapes import COLUMNS, shapes_of, time_values
@@ -57,10 +58,8 @@ class SpxTable:
         if self._transforms is not None:
             knot, rung = stencil(self.log_lives, life, self.rungs, level)
             self._invert(slice(knot, knot + DEGREE + 1), slice(rung, rung + 4))
-        width = math.exp(interpolate(self.log_widths, self.log_lives, life, self.levels, level)[0])
-        shape = interpolate(self.shapes, self.log_lives, life, self.rungs, level)
-        strikes, values, noise = time_values(shape, width, forward)
-        return Smile.through(strikes, values, forward=forward, noise=noise)
+        fields = _read(self.log_widths, self.shapes, self.log_lives, self.levels, self.rungs, life, level, forward)
+        return Smile(forward, *fields)
 
     def complete(self) -> None:
         in_parallel(lambda knot: self._invert(slice(knot, knot + 1), slice(None)), range(len(self.log_lives)))
@@ -74,6 +73,22 @@ class SpxTable:
             found = shapes_of(rows, inverse.frequencies, inverse.log_strikes, inverse.weights)
             self.shapes[knots, rungs][is_missing] = found
             self._is_missing[knots, rungs] = False
+
+
+@kernel
+def _read(
+    log_widths: Floats,
+    shapes: NDArray[np.float32],
+    log_lives: Floats,
+    levels: Floats,
+    rungs: Floats,
+    life: float,
+    level: float,
+    forward: float,
+) -> tuple[Floats, Floats, Floats, Floats]:
+    width = math.exp(interpolate(log_widths, log_lives, life, levels, level)[0])
+    strikes, values, noise = time_values(interpolate(shapes, log_lives, life, rungs, level), width, forward)
+    return convex_fields(strikes, values, noise, forward)
 
 
 def _rungs(model: Model, cell: int, *, life: float) -> Ints:
