@@ -7,7 +7,7 @@ Several right-hand sides travel together as the columns of a matrix, so the inne
 
 import numpy as np
 
-from vdv.arrays import Floats, Ints, kernel
+from vdv.arrays import Complexes, Floats, Ints, kernel
 from vdv.model.lattice import Rates
 from vdv.model.timeline import Steps
 
@@ -188,3 +188,20 @@ def spread_over_steps(rates: Rates, lengths: Floats, amounts: Floats) -> Floats:
         solved = _solve(_factorise(rates.down[i], rates.up[i], GAMMA**2 * step, False), amounts[i])
         spread[i] = ((1 + ratio) * solved - ratio * amounts[i]) / step
     return spread
+
+
+@kernel
+def jump_exponents(means: Floats, deviations: Floats, frequencies: Floats) -> Complexes:
+    """`Jumps.exponents`, from sizes that are [cell, class]."""
+    exponents = np.empty((len(means), means.shape[1] + 1, len(frequencies)), np.complex128)
+    for cell, kind in np.ndindex(means.shape):
+        mean, variance = means[cell, kind], deviations[cell, kind] ** 2
+        gain = np.expm1(mean + variance / 2)
+        for i, u in enumerate(frequencies):
+            z = complex(0.5, u)
+            power = z * (mean + z * (variance / 2))
+            moment = np.exp(power) if power.real > -40 else 0j  # Below that it is lost beside the 1.
+            exponents[cell, kind + 1, i] = (moment - 1 - z * gain) * (0.5 / (gain - mean))
+    for cell, i in np.ndindex(len(means), len(frequencies)):
+        exponents[cell, 0, i] = -(frequencies[i] ** 2 + 0.25) / 2
+    return exponents

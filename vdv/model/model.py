@@ -6,6 +6,7 @@ import numpy as np
 
 from vdv.arrays import Complexes, Floats
 from vdv.model.diffusion import Diffusion
+from vdv.model.kernels import jump_exponents
 
 
 @dataclass(frozen=True)
@@ -56,11 +57,7 @@ class Jumps:
 
     def exponents(self, frequencies: Floats) -> Complexes:
         """d log E[S^z]/dt at z = ½ + iu for a unit of each part of ψ, [cell, part, frequency]."""
-        z, (means, variances) = 0.5 + 1j * frequencies, (self.means.T[..., None], self.deviations.T[..., None] ** 2)
-        gain = np.expm1(means + variances / 2)
-        jumps = (np.exp(z * (means + z * variances / 2)) - 1 - z * gain) / (2 * (gain - means))
-        diffusion = np.broadcast_to(z * (z - 1) / 2, (len(jumps), 1, len(z)))
-        return np.ascontiguousarray(np.concatenate([diffusion, jumps], axis=1))
+        return jump_exponents(self.means.T.copy(), self.deviations.T.copy(), frequencies)
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,8 @@
 Its rows are SPX options, VIX options, VIX spot, VIX futures, and then those of `DynamicsRows`.
 """
 
-from collections.abc import Callable
-from functools import partial
+from collections import deque
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
@@ -26,13 +26,19 @@ from vdv.model.grids import Grids
 from vdv.model.joint.factor import Factor
 from vdv.model.units import POINTS
 from vdv.pricing.pricer import Pricer
-from vdv.threads import both, in_parallel
+from vdv.threads import both
 
 VIX_GRIDS = Grids(levels=90, steps=10)
-MODES, SLICES_A_PRODUCT = 16, 8
+MODES, SLICES_A_PRODUCT = 16, 15
 NEVER_AN_OUTLIER = 1e3
 SAME_PLACE = 0.25
 """If no parameter has moved this far, it is mostly the rows' weights that are new. A Jacobian then serves twice."""
+
+
+class _Visit(NamedTuple):
+    point: Floats
+    factor: Factor
+    values: Floats
 
 
 class Objective:
@@ -60,8 +66,8 @@ class Objective:
             weighting.quote_weights(market), market.vix_spot is not None, np.ones(len(market.futures) + self._held)
         ]
         self._splits, self.corrections = [spx, spx + vix], np.zeros(spx + vix + len(self._levels))
-        self._kept: tuple[Floats, list[SliceJacobian], Floats] | None = None
-        self._latest: tuple[Floats, Floats] = (np.zeros(0), self.corrections)
+        self._kept: tuple[Floats, list[SliceJacobian], Floats, Floats] | None = None
+        self._visits: deque[_Visit] = deque(maxlen=2)
 
     @property
     def first_loss(self) -> Loss:
@@ -91,15 +97,16 @@ class Objective:
         return max(float(np.median(misses[rows])) for rows in self._spx_quotes.ranges)
 
     def misses(self, point: Floats) -> Floats:
-        (spx, vix, levels), held = self._values(point), self._held_rows(self.unknowns.factor(point)).values
+        (spx, vix, levels), held = self._values(point), self._held_rows(self._visit(point).factor).values
         level_misses = (levels - self._levels) / self._tolerances
         return np.concatenate([self._spx_quotes.misses(spx), self._vix_quotes.misses(vix), level_misses, held])
 
     def linearise(self, point: Floats, weights: Floats) -> Linearisation:
         spx, vix, _ = self._values(point)
         ranges, slopes, count = self._spx_quotes.ranges, self._spx_quotes.slopes(spx), len(spx)
-        slices, others = self._jacobians(point)
-        scales = np.r_[self._vix_quotes.slopes(vix), 1 / self._tolerances, np.ones(self._held)]
+        slices, of_vix, of_held = self._jacobians(point)
+        scales, columns = np.r_[self._vix_quotes.slopes(vix), 1 / self._tolerances], self._vix.columns
+        vix_rows, held_rows = slice(count, count + len(scales)), slice(count + len(scales), None)
 
         def product(group: range) -> Floats:
             """JᵀWJ of a few slices. Each is first folded onto its modes, so the cost is not that of its quotes."""
@@ -113,32 +120,29 @@ class Objective:
             return stacked.T @ stacked
 
         def pull_back(vector: Floats) -> Floats:
-            gradient, pulls = (vector[count:] * scales) @ others, vector[:count] * slopes
+            gradient, pulls = vector[held_rows] @ of_held, vector[:count] * slopes
+            gradient[columns] += (vector[vix_rows] * scales) @ of_vix
             for rows, jacobian in zip(ranges, slices, strict=True):
                 gradient[: jacobian.parameters] += jacobian.left_product(pulls[rows])
             return np.asarray(gradient)
 
-        every = range(len(slices))
-        groups = [every[first : first + SLICES_A_PRODUCT] for first in every[::SLICES_A_PRODUCT]]
-        tasks: list[Callable[[], Floats]] = [
-            lambda: Linearisation.of(others, weights[count:] * scales**2).hessian,
-            *(partial(product, group) for group in reversed(groups)),
-        ]
-        hessian, *parts = in_parallel(lambda task: task(), tasks)
-        for part in parts:
+        hessian = Linearisation.of(of_held, weights[held_rows]).hessian
+        hessian[np.ix_(columns, columns)] += Linearisation.of(of_vix, weights[vix_rows] * scales**2).hessian
+        for first in range(0, len(slices), SLICES_A_PRODUCT):
+            part = product(range(first, min(first + SLICES_A_PRODUCT, len(slices))))
             hessian[: len(part), : len(part)] += part
         return Linearisation(hessian, pull_back)
 
-    def _jacobians(self, point: Floats) -> tuple[list[SliceJacobian], Floats]:
-        """Those of SPX's prices, and of the other rows' values."""
+    def _jacobians(self, point: Floats) -> tuple[list[SliceJacobian], Floats, Floats]:
+        """Those of SPX's prices, of VIX's, and of the held rows."""
         kept, self._kept = self._kept, None
         if kept is None or np.abs(point - kept[0]).max() > SAME_PLACE:
-            factor = self.unknowns.factor(point)
-            slices, others = both(
-                lambda: self._for_jacobian.derivatives(factor),
-                lambda: np.vstack([self._vix.jacobian(factor), self._held_rows(factor).jacobian]),
+            factor = self._visit(point).factor
+            prices, held = both(
+                lambda: (self._for_jacobian.derivatives(factor), self._vix.jacobian(factor)),
+                lambda: self._held_rows(factor).jacobian,
             )
-            kept = self._kept = point, slices, others
+            kept = self._kept = point, *prices, held
         return kept[1:]
 
     def _held_rows(self, factor: Factor) -> Dual:
@@ -150,10 +154,17 @@ class Objective:
         return np.split(self._coarse_values(point) + self.corrections, self._splits)
 
     def _coarse_values(self, point: Floats) -> Floats:
-        if point is not self._latest[0]:
+        return self._visit(point).values
+
+    def _visit(self, point: Floats) -> _Visit:
+        """A descent goes on from the best point that it has tried, which is one of the last two as a rule."""
+        visit = next((each for each in self._visits if each.point is point), None)
+        if visit is None:
             factor = self.unknowns.factor(point)
-            self._latest = point, np.r_[self.spx.values(factor), self._vix.values(factor)]
-        return self._latest[1]
+            self._visits.append(
+                visit := _Visit(point, factor, np.r_[self.spx.values(factor), self._vix.values(factor)])
+            )
+        return visit
 
 
 def _modes(quotes: Slice) -> Floats:

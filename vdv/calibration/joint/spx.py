@@ -35,7 +35,6 @@ from vdv.pricing.inversion import FURTHEST, NEAREST, inversion
 from vdv.pricing.kernels import sweep_transform
 from vdv.pricing.lanes import BLOCK, LANES
 from vdv.pricing.spx import frequency_blocks, transform_tables
-from vdv.threads import in_parallel
 
 REACH = 30.0
 """An expiry's frequencies end at this over its at-the-money standard deviation."""
@@ -154,7 +153,7 @@ class SpxPrices:
             )
             return found.reshape(len(marks), -1, BLOCK)
 
-        blocks = in_parallel(solve, range(len(self._blocks)))
+        blocks = [solve(block) for block in range(len(self._blocks))]
         return [
             SliceJacobian(
                 expiry.weights.astype(self._real, copy=False),

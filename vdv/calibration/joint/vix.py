@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from vdv.arrays import Floats, Ints
+from vdv.arrays import Floats
 from vdv.calibration.joint.dual import Dual
 from vdv.calibration.joint.unknowns import Unknowns
 from vdv.calibration.payoffs import option_payoffs
@@ -49,6 +49,7 @@ class VixPrices:
         self._steps = Steps(times, np.searchsorted(edges, (times[:-1] + times[1:]) / 2) - 1)
         self._marks = np.abs(self._steps.times - ticks[:, None]).argmin(axis=1)
         self._cells = slice(self._steps.cells[-1] + 1)
+        self.columns = np.r_[unknowns.departures[:, :OF_FACTOR].ravel(), unknowns.levels]
 
     def values(self, factor: Factor) -> Floats:
         window, (rates, _) = factor.window(self._years), self._rates(factor)
@@ -56,22 +57,27 @@ class VixPrices:
         return self._expected(self._payoffs(window.mean, window.slope), laws)
 
     def jacobian(self, factor: Factor) -> Floats:
-        """A parameter moves the law of Y, and it moves the map from Y to VIX."""
-        window, (laws, tangents, columns) = factor.window(self._years), self._tangents(factor)
-        (by_mean, by_slope), mean, slope = self._unknowns.window_jacobians(window), window.mean, window.slope
-        payoffs, bump, times = self._payoffs(mean, slope), BUMP * slope, self._times_of_rows
+        """In the parameters `columns`. One moves the law of Y, and it moves the map from Y to VIX."""
+        window, (laws, tangents) = factor.window(self._years), self._tangents(factor)
+        by_mean, by_slope = (each[:, self.columns] for each in self._unknowns.window_jacobians(window))
+        mean, slope, times = window.mean, window.slope, self._times_of_rows
+        payoffs, bump = self._payoffs(mean, slope), BUMP * slope
         values = self._expected(payoffs, laws)
         higher, flatter = (
-            self._expected(self._payoffs(*each), laws) for each in ((mean + bump, slope), (mean, slope - bump))
+            (self._expected(self._payoffs(*each), laws) - values) / bump[times]
+            for each in ((mean + bump, slope), (mean, slope - bump))
         )
-        jacobian = ((higher - values)[:, None] * by_mean[times] + (values - flatter)[:, None] * by_slope[times]) / bump[
-            times, None
-        ]
-        jacobian[:, columns] += self._expected(payoffs, tangents)
+        jacobian = higher[:, None] * by_mean[times] - flatter[:, None] * by_slope[times]
+        jacobian[:, : tangents.shape[2]] += self._expected(payoffs, tangents)
         return np.asarray(jacobian)
 
     def dual(self, factor: Factor) -> Dual:
-        return Dual(self.values(factor), lambda: self.jacobian(factor))
+        def in_all_parameters() -> Floats:
+            jacobian = np.zeros((len(self._times_of_rows), self._unknowns.size))
+            jacobian[:, self.columns] = self.jacobian(factor)
+            return jacobian
+
+        return Dual(self.values(factor), in_all_parameters)
 
     def _rates(self, factor: Factor) -> tuple[Rates, tuple[Floats, Floats]]:
         levels = self._lattice.levels
@@ -79,8 +85,8 @@ class VixPrices:
         variance = (factor_vols(factor.coefficients[self._cells], self._shapes) * levels) ** 2
         return self._lattice.differences(drift, variance), (drift, variance)
 
-    def _tangents(self, factor: Factor) -> tuple[Floats, Floats, Ints]:
-        """The laws, their derivatives in η and k at each tenor, and those parameters' places."""
+    def _tangents(self, factor: Factor) -> tuple[Floats, Floats]:
+        """The laws, and their derivatives in η and k at each tenor."""
         rates, (drift, variance) = self._rates(factor)
         by_vol, by_speed = self._lattice.differences(0.0, 2 * variance), self._lattice.differences(drift, 0.0)
         tenors, shares = self._unknowns.tenors[self._cells], self._unknowns.tenor_shares[self._cells]
@@ -91,7 +97,7 @@ class VixPrices:
             )
             return np.asarray(shares[:, None, :, None] * own[:, :, None]).reshape(*vol.shape, -1)
 
-        laws, tangents = kernels.sweep_tangents(
+        return kernels.sweep_tangents(
             rates,
             self._steps,
             self._origin,
@@ -99,7 +105,6 @@ class VixPrices:
             first_parameters=tenors * OF_FACTOR,
             marks=self._marks,
         )
-        return laws, tangents, self._unknowns.departures[: tenors[-1] + 2, :OF_FACTOR].ravel()
 
     def _levels(self, means: Floats, slopes: Floats) -> Floats:
         """What each future pays, [time, node]."""

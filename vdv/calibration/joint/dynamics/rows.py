@@ -1,5 +1,7 @@
 """All the rows that hold the joint model's dynamics, as misses in units of their tolerances."""
 
+from collections import deque
+
 import numpy as np
 
 from vdv.calibration.choices import Choices
@@ -28,6 +30,7 @@ class DynamicsRows:
         self._responses = ResponseRows(market, unknowns, choices, vix=vix) if choices.k is None else None
         self._shocks = ShockRows(market, unknowns, choices, vix=vix) if choices.k is None else None
         self._curve = CurveRows(market, unknowns) if market.futures else None
+        self._latest: deque[tuple[Factor, Dual]] = deque(maxlen=2)
         self._count = len(self.misses(unknowns.factor(np.zeros(unknowns.size))).values)
 
     def __len__(self) -> int:
@@ -35,11 +38,19 @@ class DynamicsRows:
 
     def settle(self, factor: Factor) -> None:
         """Bring up to date what the rows take as given during a descent."""
+        self._latest.clear()
         self._cells.weigh(factor)
         if self._shocks:
             self._shocks.aim(factor)
 
     def misses(self, factor: Factor) -> Dual:
+        """The latest are kept, since a descent asks again for their Jacobian."""
+        rows = next((rows for known, rows in self._latest if known is factor), None)
+        if rows is None:
+            self._latest.append((factor, rows := self._measure(factor)))
+        return rows
+
+    def _measure(self, factor: Factor) -> Dual:
         cells = self._cells.figures(factor)
         responses = self._responses.misses(factor, cells) if self._responses else []
         shocks = self._shocks.misses(factor) if self._shocks else []
