@@ -22,7 +22,12 @@ from vdv import black
 from vdv.calibration.vix_expiries import main_expiries
 from vdv.market.market import Slice
 
-SPX_BANDS = {"SPX, 2 weeks to 2 months": (14, 60), "SPX, 2 to 6 months": (60, 190), "SPX, 6 to 24 months": (190, 730)}
+SPX_BANDS = {
+    "SPX, under a week": (0, 7),
+    "SPX, 2 weeks to 2 months": (14, 60),
+    "SPX, 2 to 6 months": (60, 190),
+    "SPX, 6 to 24 months": (190, 730),
+}
 FUTURE_BANDS = {"Futures under 2 months": (5, 60), "Futures, 2 to 6 months": (60, 190)}
 DELTAS = np.linspace(0.1, 0.9, 9)
 LONGEST_GAP = timedelta(days=4)
@@ -53,7 +58,7 @@ class Night:
 
     def changes(self) -> Iterator[tuple[str, Change]]:
         for old, new in self._pairs:
-            for band in _bands(SPX_BANDS, old.years) if old.root == "SPX" else ():
+            for band in _bands(SPX_BANDS, old.years) if old.root == "SPX" or old.years < 7 / 365 else ():
                 yield from ((band, each) for each in self._of_smile(old, new))
         later, main = {each.expiry: each.price for each in self._after.futures}, main_expiries(self._before)
         for future in (each for each in self._before.futures if each.expiry in main & later.keys()):

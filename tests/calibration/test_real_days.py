@@ -64,10 +64,13 @@ def test_the_joint_fit_is_inside_the_spread(real_market, day):
     assert calibration.report.consistency.identity_error_points < 0.03
     assert calibration.report.quality.verdict == "good"
     week = [each for each in calibration.report.fit.expiries if each.root.startswith("SPX") and each.years < 7 / 365]
-    worst = min(each.inside_percent for each in week)
-    if day == "2026-07-29" and worst < 85:
-        pytest.xfail(f"the next day's smile is W-shaped, and {worst:.0f}% of it is inside")
-    assert worst >= 85
+    assert min(each.inside_percent for each in week) >= 85
+
+    # The cheapest way to an event's smile has the nearest vol fall as VIX rises.
+    money, spot = [vdv.Instrument(week[0].root, week[0].expiry, week[0].forward)], calibration.at().vix_spot
+    for time in (calibration.as_of, f"{week[0].expiry}T10:00"):
+        ticks = (calibration.at(vix_spot=share * spot, valuation_time=time) for share in (1, 1.25, 1.6))
+        assert np.diff(np.log([each.price(money)[0].implied_vol for each in ticks])).min() > 0.1
 
 
 @pytest.mark.thorough

@@ -11,6 +11,8 @@ from vdv.model.grids import Grids
 from vdv.model.lattice import Lattice, Rates
 from vdv.model.timeline import SECOND, Steps
 
+MOST_VARIANCE = 1.0
+
 
 @dataclass(frozen=True)
 class Diffusion:
@@ -49,8 +51,8 @@ class Diffusion:
         return kernels.sweep_laws(self.rates, steps, self.initial_law)
 
     def most_variances(self, steps: Steps) -> Floats:
-        """That of log X over each step, at the level where it is highest."""
-        return np.asarray(self.local_vol[steps.cells].max(axis=1) ** 2 * np.diff(steps.times))
+        """That of log X over each step, at the level where it is highest. The cap bounds a wild model's work."""
+        return np.minimum(self.local_vol[steps.cells].max(axis=1) ** 2 * np.diff(steps.times), MOST_VARIANCE)
 
     def resolved(self, steps: Steps, grids: Grids) -> Steps:
         """`steps`, cut up where VIX's vol is high. Far above today's level, it can pass 1000% in the first week."""

@@ -17,8 +17,8 @@ WEEK = 7.5 * DAY
 With the half day, no expiry changes band during a session."""
 PRICE_GRIDS = Grids(levels=90, steps=8, frequencies=6, strikes=64), Grids(levels=64, steps=5, frequencies=6, strikes=64)
 """For the first week, and for the rest."""
-ROUGH_GRIDS = Grids(levels=60, steps=4, frequencies=5, strikes=64), Grids(levels=30, steps=2, frequencies=4, strikes=64)
-"""A descent needs only the direction from SPX's Jacobian, which is most of its work, so that is taken on these."""
+ROUGH_GRIDS = PRICE_GRIDS[0], Grids(levels=30, steps=2, frequencies=4, strikes=64)
+"""A descent needs only the direction from SPX's Jacobian, so past the first week that is taken on a coarser one."""
 
 
 class SpxChain:

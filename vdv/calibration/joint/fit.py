@@ -9,6 +9,7 @@ import numpy as np
 from vdv.arrays import Floats
 from vdv.calibration.choices import Choices
 from vdv.calibration.diagnostics import measure_consistency, measure_fit
+from vdv.calibration.joint.bands import WEEK
 from vdv.calibration.joint.dynamics.rows import DynamicsRows
 from vdv.calibration.joint.guess import first_point
 from vdv.calibration.joint.objective import Objective
@@ -18,7 +19,9 @@ from vdv.calibration.joint.unknowns import Unknowns
 from vdv.calibration.least_squares import Solution, cost, minimise
 from vdv.calibration.outcome import Outcome, context_of
 from vdv.calibration.progress import Stages
+from vdv.calibration.report import Fit
 from vdv.calibration.warm_start import WarmStart
+from vdv.market.contracts import underlying
 from vdv.market.market import Market
 from vdv.model.grids import Grids
 from vdv.model.joint.factor import BY_TENOR
@@ -38,8 +41,13 @@ POLISH = partial(minimise, tolerance=0.01, foresee_from=3, iterations=15)
 RESUMED_DAMPING, RESUMED_POLISH = 3000.0, partial(POLISH, tolerance=0.03, foresee_from=1)
 """Minutes on, the levels have moved and the shapes hardly at all, so short steps are enough. The tolerance is above
 what the earlier fit left undone, so a refit follows only the market."""
-MOST_DRIFT, MOST_POLISHES = 0.15, 3
+MOST_DRIFT, MOST_DRIFTS = 0.15, 3
 """If the real pricer finds the cost this much higher than the corrected lattices did, the polish is done again."""
+LEAST_INSIDE, LEAST_GAIN, MOST_POLISHES = 90.0, 0.001, 14
+"""It is also repeated while an expiry of the first week has a lower percentage inside, and it still gains this share.
+
+Those expiries have few quotes and the most bent valleys, so the whole cost can settle before they do.
+"""
 
 
 def fit_joint(market: Market, choices: Choices, stages: Stages, grids: Grids, start: WarmStart | None) -> Outcome:
@@ -60,14 +68,16 @@ def fit_joint(market: Market, choices: Choices, stages: Stages, grids: Grids, st
         dynamics = DynamicsRows(market, unknowns, choices)
         objective = Objective(market, unknowns, dynamics, rough=True)
         if start and (resumed := resume(objective, start)) is not None:
-            point, damping, polish = resumed, RESUMED_DAMPING, RESUMED_POLISH
+            point, damping, is_resumed = resumed, RESUMED_DAMPING, True
         else:
             close = _approach(objective, dynamics, start, _ticker(advance))
-            point, damping, polish = close.point, close.damping, POLISH
+            point, damping, is_resumed = close.point, close.damping, False
             objective.anchor(point, priced(point)[0])
-    for _round in range(MOST_POLISHES):
+    polish = RESUMED_POLISH if is_resumed else POLISH
+    for done in range(1, MOST_POLISHES + 1):
         with stages.run("polish") as advance:
             dynamics.settle(unknowns.factor(point))
+            before = cost(objective, point, objective.loss)
             best = polish(objective, point, loss=objective.loss, damping=damping, on_iteration=_ticker(advance))
             point, damping = best.point, best.damping
         with stages.run("diagnostics"):
@@ -78,8 +88,10 @@ def fit_joint(market: Market, choices: Choices, stages: Stages, grids: Grids, st
                 partial(objective.anchor, point, pricer),
             )
             fit = measure_fit(pricer, market)
-            if cost(objective, point, objective.loss) <= (1 + MOST_DRIFT) * best.cost:
-                break
+            has_drifted = cost(objective, point, objective.loss) > (1 + MOST_DRIFT) * best.cost
+        is_unfinished = not is_resumed and best.cost < (1 - LEAST_GAIN) * before and _first_week_lags(fit)
+        if not (is_unfinished or (has_drifted and done < MOST_DRIFTS)):
+            break
 
     return Outcome(
         pricer=pricer,
@@ -114,6 +126,11 @@ def _approach(
         iterations=30,
         damping=max(rough.damping, LEAST_DAMPING),
     )
+
+
+def _first_week_lags(fit: Fit) -> bool:
+    week = (each for each in fit.expiries if underlying(each.root) == "SPX" and each.years < WEEK)
+    return any(each.inside_percent < LEAST_INSIDE for each in week)
 
 
 def _ticker(advance: Callable[[float], None]) -> Callable[[], None]:

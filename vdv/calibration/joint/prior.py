@@ -36,6 +36,8 @@ FAR = DAY * np.array([150, 340])
 """Over these tenors VIX's quotes run out, and the prior stiffens."""
 NEAR = DAY * np.array([2, 11])
 """Before these it loosens, since one event can shape a smile there. Not for η and k: live VIX prices would be wild."""
+FIRST_DAY_LOOSENING = 0.4
+"""It multiplies all but k's in the first day, whose smile shows an event most sharply."""
 
 FAR_STIFFENING, NEAR_LOOSENING, SPEED_STIFFNESS = 2.0, 0.2, 15.0
 TERM_STIFFNESS = (8.0, 30.0, 3.0, 1.5, 4.0, 5.0)
@@ -107,8 +109,10 @@ def departure_penalty(tenors: Floats) -> Floats:
 
     scales = np.outer(np.interp(tenors, [*NEAR, *FAR], [NEAR_LOOSENING, 1, 1, FAR_STIFFENING]), np.ones(BY_TENOR))
     scales[:, :OF_FACTOR] = np.maximum(scales[:, :OF_FACTOR], 1)
-    penalty = block_diag(*(np.outer(each, each) * own for each in scales))
-    for places, costs in zip(np.arange(scales.size).reshape(scales.shape).T, (scales[1:] * between).T, strict=True):
+    first_day = np.where(np.outer(tenors <= DAY, np.arange(BY_TENOR) != SPEED), FIRST_DAY_LOOSENING, 1)
+    penalty = block_diag(*(np.outer(each, each) * own for each in scales * first_day))
+    of_changes = scales[1:] * first_day[:-1] * between
+    for places, costs in zip(np.arange(scales.size).reshape(scales.shape).T, of_changes.T, strict=True):
         changes = np.diff(np.eye(len(tenors)), axis=0) * costs[:, None]
         penalty[np.ix_(places, places)] += changes.T @ changes
     return np.asarray(penalty)

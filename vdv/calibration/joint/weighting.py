@@ -14,7 +14,7 @@ OUTLIER_POINTS = 0.1
 """A future that is missed by more than this pulls less, so that a stale one cannot bend the whole fit."""
 SPX_CHAIN, VIX_CHAIN = 15_000, 10_000
 """What a whole chain counts for. Neighbouring strikes say the same thing, so more of them add nothing."""
-NEAREST_EXPIRY = 2.0
+NEAREST_EXPIRY = 4.0
 """Its quotes count this many times. It trades most and has the fewest, and every later expiry pulls on its cells."""
 MONTHLY_POINTS, WEEKLY_POINTS, SPOT_POINTS = 0.002, 0.004, 0.3
 """The half-spreads of VIX's levels. Weekly forwards come from wide quotes, and spot from another minute."""

@@ -16,7 +16,7 @@ from vdv.pricing.hedge import ordinary_variance
 
 LEVELS = np.array([0.08, 0.2, 0.35, 0.6, 1, 1.7, 3, 6, 15, 50])
 """An average over Y is taken on these."""
-USUAL = int(np.flatnonzero(LEVELS == 1)[0])
+USUAL, TRIPLE = np.searchsorted(LEVELS, [1, 3])
 LAW_NODES, BUMP = 40, 1e-6
 VIX_SHARE = 0.8
 """About this much of VIX² moves with Y."""
@@ -38,6 +38,8 @@ class CellFigures:
     """Of VIX with SPX's whole return, over all Y."""
     money_share: Dual
     """Roughly, the at-the-money vol of a month that starts then, over VIX."""
+    elasticity: Dual
+    """Of the diffusion's variance, as Y triples. It is 1 if jumps keep their share."""
 
 
 class Cells:
@@ -98,5 +100,6 @@ class Cells:
                 np.sqrt(level) * (common * surfaces.vol)[:, USUAL],
                 mean(common * vix_vol) / np.sqrt(mean(vix_vol**2) * mean(jumps.return_variance)),
                 mean(money) / mean(LEVELS**-0.5),
+                1 + np.log(jumps.parts[0, :, TRIPLE] / jumps.parts[0, :, USUAL]) / np.log(3),
             ]
         )

@@ -25,6 +25,8 @@ CORRELATION_SLACK = {7 * DAY: -0.03, 14 * DAY: 0.01}
 LEAST_MONEY_SHARE, MONEY_TOLERANCE = 0.91, 0.005
 """A later month's at-the-money vol over VIX, as a share of this month's. A forward start shows about a tenth less,
 since it pays more where SPX is high and so vol is low."""
+ELASTICITY_TOLERANCE, ELASTICITY_SOFTNESS = 0.03, 0.05
+"""The diffusion's variance must not fall as VIX rises. That is the cheapest way to an event's two-humped law."""
 SWAP_YEARS = np.array([0.25, 0.5, 1, 2])
 MOST_SWAP_GAP, GAP_TOLERANCE, GAP_SOFTNESS = 1.2, 0.0015, 0.05
 """In vol points: a variance swap of up to a year over its log contract. Dealers quote the two close together."""
@@ -60,6 +62,7 @@ class VarianceRows:
             self._tails.misses(factor),
             (-cells.money_share + self._least_money_share).excess(softness=SOFTNESS)
             * (self._cell_weights / MONEY_TOLERANCE),
+            (-cells.elasticity).excess(softness=ELASTICITY_SOFTNESS) / ELASTICITY_TOLERANCE,
         ]
         if self._weakest is not None:
             weakness = (cells.correlation - self._weakest).excess(softness=SOFTNESS)
