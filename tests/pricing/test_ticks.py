@@ -100,13 +100,15 @@ def test_a_table_and_a_full_solve_both_follow_a_wild_vix(hours, level):
     strikes = POINTS * level * np.array([0.8, 1, 1.5, 2.5])
     exact = smile_of_law(POINTS * vix.lattice.levels, law).vols(strikes, life)
 
-    table = VixTable.solve(vix, Knots.of(vix, expiry, shortest=4 * DAY, longest=expiry, grids=GRIDS.for_vix()))
+    widest = tables.WIDEST_PANEL["VIX"]
+    knots = Knots.of(vix, expiry, shortest=4 * DAY, longest=expiry, widest=widest, grids=GRIDS.for_vix())
+    table = VixTable.solve(vix, knots)
     for smile in (table.smile(life, level), vix_smile(later, life, GRIDS)):
         np.testing.assert_allclose(smile.vols(strikes, life), exact, atol=2e-3)
 
 
 def test_knots_follow_a_kink_at_a_cells_edge():
-    knots = Knots.of(wild_vix(), 1.2 * DAY, shortest=0.2 * DAY, longest=1.2 * DAY, grids=GRIDS)
+    knots = Knots.of(wild_vix(), 1.2 * DAY, shortest=0.2 * DAY, longest=1.2 * DAY, widest=0.5, grids=GRIDS)
     levels = np.linspace(1, 2, 6)
 
     def value(log_life, level):

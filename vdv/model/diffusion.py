@@ -52,11 +52,16 @@ class Diffusion:
 
     def most_variances(self, steps: Steps) -> Floats:
         """That of log X over each step, at the level where it is highest. The cap bounds a wild model's work."""
-        return np.minimum(self.local_vol[steps.cells].max(axis=1) ** 2 * np.diff(steps.times), MOST_VARIANCE)
+        vols = self.local_vol[steps.cells].max(axis=1)
+        return np.asarray(np.minimum(vols**2 * np.diff(steps.times), MOST_VARIANCE))
 
     def resolved(self, steps: Steps, grids: Grids) -> Steps:
-        """`steps`, cut up where VIX's vol is high. Far above today's level, it can pass 1000% in the first week."""
-        return steps.split(grids.steps_per_variance * self.most_variances(steps))
+        """`steps`, cut up at their start, where a solution is still sharp, and wherever VIX's vol is high.
+
+        Far above today's level, that can pass 1000% in the first week.
+        """
+        shares_of_time = np.diff(steps.times) / steps.times[1:]
+        return steps.split(grids.refinement * np.maximum(shares_of_time, self.most_variances(steps)))
 
     def cell_at(self, years: float) -> int:
         """The cell that runs on from `years`."""

@@ -13,8 +13,8 @@ class Grids:
     """Time cells to 30 days. Coefficients and ψ are constant on a cell."""
     steps: int = 48
     """The fewest time steps that lead to any expiry."""
-    steps_per_variance: int = 0
-    """The fewest to a unit of the variance of log VIX, at the level where that is highest."""
+    refinement: int = 0
+    """The fewest to a unit of log time, and of the variance of log VIX at the level where that is highest."""
     frequencies: int = 12
     """Frequencies of SPX's transform to each factor of e."""
     strikes: int = 96
@@ -22,7 +22,7 @@ class Grids:
 
     def for_vix(self) -> "Grids":
         """VIX's options feel its vol at first hand, and their steps cost little."""
-        return replace(self, steps_per_variance=8 * self.steps_per_variance)
+        return replace(self, refinement=8 * self.refinement)
 
     def doubled(self) -> "Grids":
         return Grids(**{name: 2 * size for name, size in asdict(self).items()})

@@ -29,7 +29,7 @@ from vdv.model.joint.tabulation import tabulate
 from vdv.pricing.pricer import Pricer
 from vdv.threads import both
 
-GRIDS = Grids(levels=200, steps=48, steps_per_variance=8, frequencies=8)
+GRIDS = Grids(levels=200, steps=48, refinement=8, frequencies=8)
 """Coarser than lv-vix needs: wings that match the market's are not thin."""
 STAGE_SHARES = {"joint_fit": 0.55, "polish": 0.3, "diagnostics": 0.1}
 USUAL_ITERATIONS = 5

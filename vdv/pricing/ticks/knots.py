@@ -11,8 +11,6 @@ from vdv.model.grids import Grids
 from vdv.model.timeline import Steps, distinct, graded_steps, subdivide
 
 DEGREE = 3
-PANEL = 0.15
-"""The widest panel, in the log of the life that is left."""
 WILD_VARIANCE, FIRST_SHARE = 0.2, 1 / 3
 """Where log VIX can have this variance in a cell, smiles change fastest near its end. That part gets its own panel."""
 
@@ -29,8 +27,8 @@ class Knots(NamedTuple):
     marks: Ints
 
     @classmethod
-    def of(cls, vix: Diffusion, expiry: float, *, shortest: float, longest: float, grids: Grids) -> Self:
-        """For lives from `shortest` to `longest`."""
+    def of(cls, vix: Diffusion, expiry: float, *, shortest: float, longest: float, widest: float, grids: Grids) -> Self:
+        """For lives from `shortest` to `longest`. No panel is over `widest` in the log of the life."""
 
         def back_through(lives: Floats) -> Steps:
             return Steps(lives, np.maximum(np.searchsorted(vix.edges, expiry - (lives[:-1] + lives[1:]) / 2) - 1, 0))
@@ -39,7 +37,7 @@ class Knots(NamedTuple):
         ends = distinct(np.r_[shortest, turns[(shortest < turns) & (turns < longest)], longest])
         is_wild = vix.most_variances(back_through(ends)) > WILD_VARIANCE
         ends = np.log(np.union1d(ends, (ends[:-1] + FIRST_SHARE * np.diff(ends))[is_wild]))
-        panels = subdivide(ends, np.diff(ends) / PANEL)
+        panels = subdivide(ends, np.diff(ends) / widest)
         log_lives = subdivide(panels, np.full(len(panels) - 1, DEGREE))
         lives = np.exp(log_lives)
         times, _ = graded_steps(np.union1d(np.r_[0, turns], lives), first=shortest, last=lives[-1], count=grids.steps)

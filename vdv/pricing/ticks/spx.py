@@ -23,7 +23,7 @@ from vdv.pricing.ticks.shapes import COLUMNS, shapes_of, time_values
 from vdv.threads import in_parallel
 
 RUNG_GAP, MOST_NODES_A_RUNG = 0.2, 5
-"""Rungs are at most this far apart in log ψ, and in nodes."""
+"""Rungs are at most this far apart in the logs of ψ and of VIX's vol, and in nodes."""
 HIGHEST = 6.0
 """They reach this many times the stored VIX."""
 
@@ -37,7 +37,7 @@ class SpxTable:
     def __init__(self, model: Model, knots: Knots, grids: Grids) -> None:
         used, inverse = knots.steps.cells[0] + 1, inversion(grids.frequencies, grids.strikes)
         tables, jumps, levels = model_tables(model, used), model.jumps.until(used), model.vix.lattice.levels
-        rungs = _rungs(model, knots.steps.cells[-1], life=math.exp(knots.log_lives[0]))
+        rungs = _rungs(model, knots.steps.cells[knots.marks[0] :], life=math.exp(knots.log_lives[0]))
 
         def sweep(frequencies: Floats) -> Complexes:
             return sweep_back(tables, knots.steps, knots.marks, frequencies, jumps.exponents(frequencies))
@@ -91,16 +91,17 @@ def _read(
     return convex_fields(strikes, values, noise, forward)
 
 
-def _rungs(model: Model, cell: int, *, life: float) -> Ints:
+def _rungs(model: Model, cells: Ints, *, life: float) -> Ints:
     """Nodes that span the levels at which VIX may start, with spot's among them.
 
     VIX's vol can change quickly from node to node. A short smile feels only the nodes nearby, so its rungs are closer.
     """
-    stride = min(max(math.sqrt(life / DAY), 1), MOST_NODES_A_RUNG)
+    cell, stride = cells[-1], min(max(math.sqrt(life / DAY), 1), MOST_NODES_A_RUNG)
     lattice, (lowest, _) = model.vix.lattice, model.starting_range(cell)
     first, last = np.searchsorted(lattice.levels, [lowest, HIGHEST * lattice.spot])
     nodes = np.arange(first - 1, min(last + 1, len(lattice.levels) - 1))
-    gaps = np.maximum(np.abs(np.diff(np.log(model.psi[cell, nodes].clip(1e-6)))) / RUNG_GAP, 1 / stride)
+    tables = np.vstack([model.psi[cell], model.vix.local_vol[np.unique(cells)]])[:, nodes]
+    gaps = np.maximum(np.abs(np.diff(np.log(tables.clip(1e-6)))).max(axis=0) / RUNG_GAP, 1 / stride)
     places = np.r_[0, np.cumsum(gaps)]
     rounded = np.floor(places - np.interp(lattice.start, nodes, places) + 1e-9)
     return np.union1d(nodes[np.unique(rounded, return_index=True)[1]], nodes[-1])

@@ -23,6 +23,8 @@ MOST_BYTES = 400 * 2**20
 """For the whole process. One day of one calibration counts for a third of it, and takes less once it is prepared."""
 SHORTEST = {"SPX": 120 * SECOND, "VIX": NEAR}
 """An expiry with less life than this is solved in full, which is quick so near it."""
+WIDEST_PANEL = {"SPX": 0.15, "VIX": 0.03}
+"""In the log of the life. A VIX table holds chances, and those of its far calls change fastest."""
 LEAST_FIRST_DAY = timedelta(hours=6.5)
 """So the tables of a snapshot from within a session run on through the next."""
 
@@ -55,7 +57,7 @@ class Day:
         years, longest, last = (years_between(time, settlement) for time in (self._as_of, self.begins, self.ends))
         shortest = max(last, min(SHORTEST[market], 0.9 * longest))
         grids = self._grids if market == "SPX" else self._grids.for_vix()
-        knots = Knots.of(model.vix, years, shortest=shortest, longest=longest, grids=grids)
+        knots = Knots.of(model.vix, years, shortest=shortest, longest=longest, widest=WIDEST_PANEL[market], grids=grids)
         return SpxTable(model, knots, grids) if market == "SPX" else VixTable.solve(model.vix, knots)
 
 
