@@ -19,8 +19,9 @@ import numpy as np
 import vdv
 from benchmarks.heston import Heston
 from benchmarks.scoring import ScoreTable, print_table
-from benchmarks.service import ROUNDS, load, start
+from benchmarks.service import ROUNDS, load, peak_megabytes, start
 from benchmarks.speed import mixed_options, seconds
+from tests.app.server import Server
 from tests.app.service import bearer
 from vdv.pricing.pricer import Pricer
 from vdv_storage.database import Database
@@ -82,7 +83,21 @@ def speeds(calibration: vdv.Calibration, table: ScoreTable, peer: ScoreTable) ->
     return [[task, each, heston, each / heston] for task, each in zip(tasks, ours, strict=True)]
 
 
-def over_http(day: Path, calibration: vdv.Calibration, folder: Path) -> str:
+def tick_every_expiry(server: Server, day: Path, calibration: vdv.Calibration) -> None:
+    job, expiries = server.ended(server.submit(day.read_bytes())), calibration.report.fit.expiries
+    options = [
+        {"root": each.root, "expiry": str(each.expiry), "strike": each.forward, "type": "call"} for each in expiries
+    ]
+    body = {
+        "calibration_id": job["calibration_id"],
+        "vix_spot": 1.1 * calibration.at().vix_spot,
+        "instruments": options,
+    }
+    server.http.post("/price", json=body, timeout=120).raise_for_status()
+
+
+def over_http(fits: dict[Path, vdv.Calibration], folder: Path) -> str:
+    day, calibration = next(iter(fits.items()))
     settings, at = Settings(home=folder), calibration.at()
     quotes = min(vdv.clean(vdv.read_snapshot(day)).spx, key=lambda quotes: abs(quotes.years - 0.1))
     path = f"/price?symbol={quotes.root}{quotes.expiry:%y%m%d}P{1000 * round(0.95 * quotes.forward):08d}"
@@ -97,8 +112,14 @@ def over_http(day: Path, calibration: vdv.Calibration, folder: Path) -> str:
         server.ended(server.submit(day.read_bytes()))
         server.says("(ready for live prices)")
         rounds = [[load(server, each, 16)[0] for each in ([path, "-s", script], [path])] for _ in range(ROUNDS)]
+        for other in list(fits)[1:]:
+            tick_every_expiry(server, other, fits[other])
+        peak = peak_megabytes(server.process.pid)
     live, stored = map(statistics.median, zip(*rounds, strict=True))
-    return f"Single prices a second: {live:,.0f} at new levels, {stored:,.0f} at the stored ones ({live / stored:.2f})."
+    return (
+        f"Single prices a second: {live:,.0f} at new levels, {stored:,.0f} at the stored ones ({live / stored:.2f}).\n"
+        f"After ticks on every expiry of each day, the server's peak is {peak:.0f} MB."
+    )
 
 
 def main(peer: Path, *days: Path) -> None:
@@ -107,7 +128,7 @@ def main(peer: Path, *days: Path) -> None:
     rows = speeds(fits[days[0]], ScoreTable.beside(days[0]), ScoreTable.beside(peer))
     print_table(["Task", "vdv, s", "QuantLib's Heston fit, s", "Ratio"], rows)
     with tempfile.TemporaryDirectory() as folder:
-        print(f"\n{over_http(days[0], fits[days[0]], Path(folder))}\n")
+        print(f"\n{over_http(fits, Path(folder))}\n")
     rows = [[day.stem, *errors(fit, ScoreTable.beside(day))] for day, fit in fits.items()]
     print_table(["Day", "SPX vols", "SPX `vix_delta`, %", "VIX vols", "VIX `vix_delta`, %"], rows)
 

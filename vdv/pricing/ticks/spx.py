@@ -50,9 +50,12 @@ class SpxTable:
 
         self.log_lives, self.levels, self.rungs = knots.log_lives, levels, levels[rungs]
         self.log_widths, self.shapes = np.log(widths)[..., None], np.empty((*transforms.shape[:2], COLUMNS), np.float32)
-        self.nbytes = self.shapes.nbytes + self.log_widths.nbytes + transforms.nbytes
         self._transforms: Complexes | None = transforms
         self._inverse, self._is_missing = inverse, np.full(transforms.shape[:2], True)
+
+    @property
+    def nbytes(self) -> int:
+        return sum(each.nbytes for each in (self.shapes, self.log_widths, self._transforms) if each is not None)
 
     def smile(self, life: float, level: float, *, forward: float) -> Smile:
         if self._transforms is not None:

@@ -19,8 +19,8 @@ from vdv.pricing.ticks.spx import HIGHEST, SpxTable
 from vdv.pricing.ticks.vix import VixTable
 from vdv.pricing.vix import NEAR
 
-MOST_BYTES = 400 * 2**20
-"""For the whole process. One day of one calibration counts for a third of it, and takes less once it is prepared."""
+MOST_BYTES = 350 * 2**20
+"""For the whole process. One prepared day of one calibration takes a quarter of it, or half with a weekend."""
 SHORTEST = {"SPX": 120 * SECOND, "VIX": NEAR}
 """An expiry with less life than this is solved in full, which is quick so near it."""
 WIDEST_PANEL = {"SPX": 0.15, "VIX": 0.03}
@@ -29,6 +29,7 @@ LEAST_FIRST_DAY = timedelta(hours=6.5)
 """So the tables of a snapshot from within a session run on through the next."""
 
 _kept: LRUCache[Hashable, SpxTable | VixTable] = LRUCache(MOST_BYTES, getsizeof=attrgetter("nbytes"))
+_guard = Condition()
 
 
 class Day:
@@ -47,11 +48,13 @@ class Day:
     def prepare(self, root: str, expiry: date) -> None:
         if self.serves(root, expiry, self.begins) and isinstance(table := self.table(root, expiry), SpxTable):
             table.complete()
+            with _guard:
+                _kept[self._key(root, expiry)] = table  # It is now smaller.
 
     def _key(self, root: str, expiry: date) -> Hashable:
         return self._token, underlying(root), settlement_time(root, expiry)
 
-    @cached(_kept, key=_key, condition=Condition())
+    @cached(_kept, key=_key, condition=_guard)
     def table(self, root: str, expiry: date) -> SpxTable | VixTable:
         model, market, settlement = self._model, underlying(root), settlement_time(root, expiry)
         years, longest, last = (years_between(time, settlement) for time in (self._as_of, self.begins, self.ends))
