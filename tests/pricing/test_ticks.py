@@ -82,6 +82,18 @@ def test_more_levels_take_no_more_tables(joint):
     assert tables._kept.currsize <= tables.MOST_BYTES
 
 
+def test_tables_that_would_crowd_each_other_are_made_smaller_and_price_the_same(joint, monkeypatch):
+    def priced():
+        tables._kept.clear()
+        return fresh(joint).at(vix_spot=20).price(OPTIONS[:2], greeks=True), tables._kept.currsize
+
+    prices, size = priced()
+    monkeypatch.setattr(tables, "MOST_BYTES", 1)
+    crowded_prices, crowded_size = priced()
+    assert crowded_prices == prices
+    assert crowded_size < size / 2
+
+
 def wild_vix():
     """Its vol rises to 2,500% at three times its level for a day, as fits to far weekly calls can have it."""
     lattice = Span(low=0.05, high=20, centre=0.15, width=0.4).lattice(0.18, 150)

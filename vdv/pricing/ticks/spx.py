@@ -19,6 +19,7 @@ from vdv.pricing.lanes import LANES
 from vdv.pricing.smile import Smile, convex_fields
 from vdv.pricing.spx import REACH, frequency_blocks, model_tables
 from vdv.pricing.ticks.knots import DEGREE, Knots, interpolate, stencil
+from vdv.pricing.ticks.memory import mapped_zeros
 from vdv.pricing.ticks.shapes import COLUMNS, shapes_of, time_values
 from vdv.threads import in_parallel
 
@@ -46,10 +47,12 @@ class SpxTable:
         widths = np.sqrt(-8 * np.log(lowest[..., 0].real.clip(1e-300, 1 - 1e-16)))
         blocks = frequency_blocks(inverse, REACH / widths[:, rungs].min())
         higher = in_parallel(lambda frequencies: sweep(frequencies)[:, rungs], blocks[1:])
-        transforms = np.concatenate([lowest[:, rungs], *higher], axis=2)
+        transforms = mapped_zeros((len(widths), len(rungs), blocks.size), np.complex128)
+        np.concatenate([lowest[:, rungs], *higher], axis=2, out=transforms)
 
         self.log_lives, self.levels, self.rungs = knots.log_lives, levels, levels[rungs]
-        self.log_widths, self.shapes = np.log(widths)[..., None], np.empty((*transforms.shape[:2], COLUMNS), np.float32)
+        self.log_widths = np.log(widths)[..., None]
+        self.shapes = mapped_zeros((*transforms.shape[:2], COLUMNS), np.float32)
         self._transforms: Complexes | None = transforms
         self._inverse, self._is_missing = inverse, np.full(transforms.shape[:2], True)
 

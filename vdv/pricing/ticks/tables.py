@@ -19,7 +19,7 @@ from vdv.pricing.ticks.spx import HIGHEST, SpxTable
 from vdv.pricing.ticks.vix import VixTable
 from vdv.pricing.vix import NEAR
 
-MOST_BYTES = 350 * 2**20
+MOST_BYTES = 300 * 2**20
 """For the whole process. One prepared day of one calibration takes a quarter of it, or half with a weekend."""
 SHORTEST = {"SPX": 120 * SECOND, "VIX": NEAR}
 """An expiry with less life than this is solved in full, which is quick so near it."""
@@ -38,6 +38,7 @@ class Day:
     def __init__(self, model: Model, grids: Grids, as_of: datetime, *, begins: datetime, ends: datetime) -> None:
         self._model, self._grids, self._as_of, self.begins, self.ends = model, grids, as_of, begins, ends
         self._token = object()  # In place of itself, so that a kept table does not keep its model.
+        self._incomplete_bytes = 0
 
     def serves(self, root: str, expiry: date, time: datetime) -> bool:
         return years_between(time, settlement_time(root, expiry)) >= SHORTEST[underlying(root)]
@@ -61,7 +62,13 @@ class Day:
         shortest = max(last, min(SHORTEST[market], 0.9 * longest))
         grids = self._grids if market == "SPX" else self._grids.for_vix()
         knots = Knots.of(model.vix, years, shortest=shortest, longest=longest, widest=WIDEST_PANEL[market], grids=grids)
-        return SpxTable(model, knots, grids) if market == "SPX" else VixTable.solve(model.vix, knots)
+        if market == "VIX":
+            return VixTable.solve(model.vix, knots)
+        table = SpxTable(model, knots, grids)
+        self._incomplete_bytes += table.nbytes
+        if self._incomplete_bytes > MOST_BYTES / 2:  # Or a long weekend's tables could push each other out.
+            table.complete()
+        return table
 
 
 @dataclass(frozen=True)

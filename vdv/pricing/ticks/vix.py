@@ -3,12 +3,16 @@
 from dataclasses import dataclass
 from typing import Self
 
+import numpy as np
+from numpy.typing import NDArray
+
 from vdv.arrays import Floats
 from vdv.model.diffusion import Diffusion
 from vdv.model.kernels import sweep_transitions
 from vdv.model.units import POINTS
 from vdv.pricing.smile import Smile
 from vdv.pricing.ticks.knots import Knots, interpolate
+from vdv.pricing.ticks.memory import mapped_zeros
 from vdv.pricing.vix import smile_of_law
 
 
@@ -18,11 +22,14 @@ class VixTable:
 
     log_lives: Floats
     levels: Floats
-    laws: Floats
+    laws: NDArray[np.float32]
 
     @classmethod
     def solve(cls, vix: Diffusion, knots: Knots) -> Self:
-        return cls(knots.log_lives, vix.lattice.levels, sweep_transitions(vix.rates, knots.steps, knots.marks))
+        exact = sweep_transitions(vix.rates, knots.steps, knots.marks)
+        laws = mapped_zeros(exact.shape, np.float32)
+        laws[:] = exact
+        return cls(knots.log_lives, vix.lattice.levels, laws)
 
     @property
     def nbytes(self) -> int:
