@@ -16,7 +16,7 @@ from vdv.pricing.hedge import ordinary_variance
 
 LEVELS = np.array([0.08, 0.2, 0.35, 0.6, 1, 1.7, 3, 6, 15, 50])
 """An average over Y is taken on these."""
-USUAL, TRIPLE = np.searchsorted(LEVELS, [1, 3])
+USUAL = int(np.flatnonzero(LEVELS == 1)[0])
 LAW_NODES, BUMP = 40, 1e-6
 VIX_SHARE = 0.8
 """About this much of VIX² moves with Y."""
@@ -39,7 +39,7 @@ class CellFigures:
     money_share: Dual
     """Roughly, the at-the-money vol of a month that starts then, over VIX."""
     elasticity: Dual
-    """Of the diffusion's variance, as Y triples. It is 1 if jumps keep their share."""
+    """Of the ordinary variance in Y, where that is least above 1. It is 1 if jumps keep their share."""
 
 
 class Cells:
@@ -91,15 +91,16 @@ class Cells:
             np.outer(level, LEVELS) * jumps.parts[0] * WINDOW,
         )
         felt = squares / np.sqrt(1 + squares / (2 * np.pi * spread))
+        ordinary = ordinary_variance(jumps, vix=self._vix)
         money = np.sqrt((jumps.parts[0] + np.sum(jumps.intensities(np.ones(1)) * felt, axis=0)) / LEVELS)
         return np.array(
             [
                 level,
                 level * mean(jumps.log_variance),
-                level * ordinary_variance(jumps, vix=self._vix)[:, USUAL],
+                level * ordinary[:, USUAL],
                 np.sqrt(level) * (common * surfaces.vol)[:, USUAL],
                 mean(common * vix_vol) / np.sqrt(mean(vix_vol**2) * mean(jumps.return_variance)),
                 mean(money) / mean(LEVELS**-0.5),
-                1 + np.log(jumps.parts[0, :, TRIPLE] / jumps.parts[0, :, USUAL]) / np.log(3),
+                1 + np.min(np.diff(np.log(ordinary[:, USUAL:])) / np.diff(np.log(LEVELS[USUAL:])), axis=1),
             ]
         )

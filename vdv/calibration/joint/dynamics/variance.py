@@ -25,8 +25,10 @@ CORRELATION_SLACK = {7 * DAY: -0.03, 14 * DAY: 0.01}
 LEAST_MONEY_SHARE, MONEY_TOLERANCE = 0.91, 0.005
 """A later month's at-the-money vol over VIX, as a share of this month's. A forward start shows about a tenth less,
 since it pays more where SPX is high and so vol is low."""
-ELASTICITY_TOLERANCE, ELASTICITY_SOFTNESS = 0.03, 0.05
-"""The diffusion's variance must not fall as VIX rises. That is the cheapest way to an event's two-humped law."""
+LEAST_ELASTICITY, ELASTICITY_TOLERANCE, ELASTICITY_SOFTNESS = 0.5, 0.01, 0.05
+"""Ordinary variance rises with VIX. Left free it falls, as that is the cheapest way to an event's two-humped law."""
+LIVE_TIME = 2.5 * DAY
+"""That is held for two trading days, in business time. Live prices see a later cell only as a part of an average."""
 SWAP_YEARS = np.array([0.25, 0.5, 1, 2])
 MOST_SWAP_GAP, GAP_TOLERANCE, GAP_SOFTNESS = 1.2, 0.0015, 0.05
 """In vol points: a variance swap of up to a year over its log contract. Dealers quote the two close together."""
@@ -52,6 +54,7 @@ class VarianceRows:
         )
         month = np.interp(WINDOW, [quotes.years for quotes in market.spx], [quotes.money_vol for quotes in market.spx])
         self._least_money_share = LEAST_MONEY_SHARE * min(float(month) / vix, 1)
+        self._live = slice(int(np.searchsorted(unknowns.clock(unknowns.edges), LIVE_TIME)))
         self._tails = _Tails(unknowns, vix=vix)
 
     def misses(self, factor: Factor, cells: CellFigures) -> list[Dual]:
@@ -62,7 +65,8 @@ class VarianceRows:
             self._tails.misses(factor),
             (-cells.money_share + self._least_money_share).excess(softness=SOFTNESS)
             * (self._cell_weights / MONEY_TOLERANCE),
-            (-cells.elasticity).excess(softness=ELASTICITY_SOFTNESS) / ELASTICITY_TOLERANCE,
+            (-cells.elasticity[self._live] + LEAST_ELASTICITY).excess(softness=ELASTICITY_SOFTNESS)
+            / ELASTICITY_TOLERANCE,
         ]
         if self._weakest is not None:
             weakness = (cells.correlation - self._weakest).excess(softness=SOFTNESS)
