@@ -43,11 +43,13 @@ RESUMED_DAMPING, RESUMED_POLISH = 3000.0, partial(POLISH, tolerance=0.03, forese
 what the earlier fit left undone, so a refit follows only the market."""
 MOST_DRIFT, MOST_DRIFTS = 0.15, 3
 """If the real pricer finds the cost this much higher than the corrected lattices did, the polish is done again."""
-LEAST_INSIDE, LEAST_GAIN, MOST_POLISHES = 90.0, 0.001, 14
-"""It is also repeated while an expiry of the first week has a lower percentage inside, and it still gains this share.
+LEAST_INSIDE, LEAST_WEEK_INSIDE = 97.0, 90.0
+"""A fit lags if fewer of SPX's quotes are inside, in percent: of them all, or of any expiry of the first week.
 
 Those expiries have few quotes and the most bent valleys, so the whole cost can settle before they do.
 """
+LEAST_GAIN, MOST_POLISHES = 0.001, 14
+"""One that lags is polished again, for as long as that gains this share of its cost."""
 
 
 def fit_joint(market: Market, choices: Choices, stages: Stages, grids: Grids, start: WarmStart | None) -> Outcome:
@@ -89,7 +91,7 @@ def fit_joint(market: Market, choices: Choices, stages: Stages, grids: Grids, st
             )
             fit = measure_fit(pricer, market)
             has_drifted = cost(objective, point, objective.loss) > (1 + MOST_DRIFT) * best.cost
-        is_unfinished = not is_resumed and best.cost < (1 - LEAST_GAIN) * before and _first_week_lags(fit)
+        is_unfinished = not is_resumed and best.cost < (1 - LEAST_GAIN) * before and _lags(fit)
         if not (is_unfinished or (has_drifted and done < MOST_DRIFTS)):
             break
 
@@ -128,9 +130,9 @@ def _approach(
     )
 
 
-def _first_week_lags(fit: Fit) -> bool:
+def _lags(fit: Fit) -> bool:
     week = (each for each in fit.expiries if underlying(each.root) == "SPX" and each.years < WEEK)
-    return any(each.inside_percent < LEAST_INSIDE for each in week)
+    return fit.spx.inside_percent < LEAST_INSIDE or any(each.inside_percent < LEAST_WEEK_INSIDE for each in week)
 
 
 def _ticker(advance: Callable[[float], None]) -> Callable[[], None]:
