@@ -9,8 +9,11 @@ from vdv.arrays import Floats, Ints, kernel
 from vdv.model.diffusion import Diffusion
 from vdv.model.grids import Grids
 from vdv.model.timeline import Steps, distinct, graded_steps, subdivide
+from vdv.model.units import DAY
 
 DEGREE = 3
+LAST_HOURS, LAST_WIDENING = DAY / 4, 3
+"""In them VIX has little time left to move, and panels may be this many times wider."""
 WILD_VARIANCE, FIRST_SHARE = 0.2, 1 / 3
 """Where log VIX can have this variance in a cell, smiles change fastest near its end. That part gets its own panel."""
 
@@ -28,16 +31,17 @@ class Knots(NamedTuple):
 
     @classmethod
     def of(cls, vix: Diffusion, expiry: float, *, shortest: float, longest: float, widest: float, grids: Grids) -> Self:
-        """For lives from `shortest` to `longest`. No panel is over `widest` in the log of the life."""
+        """For lives from `shortest` to `longest`. `widest` is the width of a panel in the log of the life."""
 
         def back_through(lives: Floats) -> Steps:
             return Steps(lives, np.maximum(np.searchsorted(vix.edges, expiry - (lives[:-1] + lives[1:]) / 2) - 1, 0))
 
         turns = expiry - vix.edges[vix.edges < expiry][::-1]
-        ends = distinct(np.r_[shortest, turns[(shortest < turns) & (turns < longest)], longest])
+        breaks = np.r_[turns, LAST_HOURS]
+        ends = distinct(np.r_[shortest, breaks[(shortest < breaks) & (breaks < longest)], longest])
         is_wild = vix.most_variances(back_through(ends)) > WILD_VARIANCE
         ends = np.log(np.union1d(ends, (ends[:-1] + FIRST_SHARE * np.diff(ends))[is_wild]))
-        panels = subdivide(ends, np.diff(ends) / widest)
+        panels = subdivide(ends, np.diff(ends) / widest / np.where(ends[1:] <= np.log(LAST_HOURS), LAST_WIDENING, 1))
         log_lives = subdivide(panels, np.full(len(panels) - 1, DEGREE))
         lives = np.exp(log_lives)
         times, _ = graded_steps(np.union1d(np.r_[0, turns], lives), first=shortest, last=lives[-1], count=grids.steps)

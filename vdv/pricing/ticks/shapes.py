@@ -1,7 +1,7 @@
 """An SPX smile as a shape, and back.
 
 A smile's width w is Black's deviation at the same E[√S]. Its shape is log(implied deviation / w), as a function of
-asinh(log strike / w).
+asinh(log strike / (CORE·w)).
 """
 
 import math
@@ -14,14 +14,16 @@ from vdv.pricing.inversion import FURTHEST
 from vdv.pricing.spx import CALL_NOISE, FURTHEST_CALL, PUT_NOISE, REACH
 from vdv.pricing.ticks.knots import lagrange
 
+CORE = 0.25
+"""At a low VIX, jumps make most of the width, and a smile bends within a small share of it."""
 GAP, FURTHEST_PUT = 1 / 16, 2000
 """Between a shape's columns, and the most widths that they reach below the forward."""
-BELOW = math.ceil(math.asinh(FURTHEST_PUT) / GAP)
-COLUMNS = BELOW + math.ceil(math.asinh(FURTHEST_CALL) / GAP)
+BELOW = math.ceil(math.asinh(FURTHEST_PUT / CORE) / GAP)
+COLUMNS = BELOW + math.ceil(math.asinh(FURTHEST_CALL / CORE) / GAP)
 """Column number `BELOW` is at the money."""
 REFINEMENT = 2
 """A smile's strikes to each column."""
-_NODES = np.sinh(GAP * (np.arange((COLUMNS - 3) * REFINEMENT) / REFINEMENT + 1 - BELOW))
+_NODES = CORE * np.sinh(GAP * (np.arange((COLUMNS - 3) * REFINEMENT) / REFINEMENT + 1 - BELOW))
 """Their logs, in widths."""
 FAINT = 0.1
 """A shape reaches this far under the time values that a smile keeps, so that its end is not felt."""
@@ -38,14 +40,14 @@ def shapes_of(transforms: Complexes, frequencies: Floats, log_strikes: Floats, w
         excess, ends = (np.exp(-(width**2) * squares / 2) - transform[:count]) / squares, [BELOW, BELOW]
         for side, columns in enumerate((range(BELOW - 1, -1, -1), range(BELOW, COLUMNS, 1))):
             for j in columns:
-                pick = int(np.searchsorted(log_strikes, width * math.sinh(GAP * (j - BELOW))))
+                pick = int(np.searchsorted(log_strikes, CORE * width * math.sinh(GAP * (j - BELOW))))
                 if not 0 < pick < len(log_strikes):
                     break
                 strike = math.exp(log_strikes[pick])
                 value = unit_time_value(strike, width) + math.sqrt(strike) * np.dot(weights[pick, :count], excess).real
                 if not FAINT * _noise(strike, width) < value < min(strike, 1):
                     break
-                places[j], known[j] = math.asinh(log_strikes[pick] / width), unit_deviation(strike, value)
+                places[j], known[j] = math.asinh(log_strikes[pick] / (CORE * width)), unit_deviation(strike, value)
                 ends[side] = j
         kept = slice(ends[0], ends[1] + 1)
         shapes[row] = _on_the_columns(places[kept], np.log(known[kept] / width))

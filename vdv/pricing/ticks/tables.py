@@ -23,7 +23,7 @@ MOST_BYTES = 300 * 2**20
 """For the whole process. One prepared day of one calibration takes a quarter of it, or half with a weekend."""
 SHORTEST = {"SPX": 120 * SECOND, "VIX": NEAR}
 """An expiry with less life than this is solved in full, which is quick so near it."""
-WIDEST_PANEL = {"SPX": 0.15, "VIX": 0.03}
+WIDEST_PANEL = {"SPX": 0.05, "VIX": 0.03}
 """In the log of the life. A VIX table holds chances, and those of its far calls change fastest."""
 LEAST_FIRST_DAY = timedelta(hours=6.5)
 """So the tables of a snapshot from within a session run on through the next."""
