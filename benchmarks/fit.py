@@ -4,6 +4,7 @@ usage: python -m benchmarks.fit DAY.json...
 """
 
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,8 +14,11 @@ from benchmarks.heston import Heston
 from benchmarks.scoring import ScoreTable, print_table
 from vdv.arrays import Bools, Floats
 from vdv.calibration.joint.fit import GRIDS as JOINT_GRIDS
+from vdv.calibration.joint.unknowns import Unknowns
 from vdv.calibration.lv_vix.chain import GRIDS as CHAIN_GRIDS
 from vdv.front.calibrate import calibrate_market
+from vdv.model.joint.tabulation import tabulate
+from vdv.pricing.pricer import Pricer
 
 
 def on_doubled_grids(snapshot: vdv.Snapshot, calibration: vdv.Calibration) -> vdv.Calibration:
@@ -25,6 +29,15 @@ def on_doubled_grids(snapshot: vdv.Snapshot, calibration: vdv.Calibration) -> vd
             market, vdv.Settings(model="lv-vix", k=found.k, rho=found.rho), grids=CHAIN_GRIDS.doubled()
         )
     return calibrate_market(market, vdv.Settings(), grids=JOINT_GRIDS.doubled())
+
+
+def regridded(snapshot: vdv.Snapshot, calibration: vdv.Calibration) -> vdv.Calibration:
+    """The joint model's very parameters, on doubled grids."""
+    contents, unknowns = calibration._contents, Unknowns(vdv.clean(snapshot), vdv.Settings())
+    start, grids = contents.warm_start, JOINT_GRIDS.doubled()
+    point = unknowns.point(forward_variances=start.forward_variances[1], departures=start.departures)
+    model, _ = tabulate(unknowns.factor(point), grids)
+    return vdv.Calibration(replace(contents, pricer=Pricer(model, contents.pricer.context, grids)))
 
 
 def cell(table: ScoreTable, vols: Floats, rows: Bools) -> str:
@@ -41,9 +54,10 @@ def main(days: list[Path]) -> None:
             vols = table.vols(calibration)
             cells = [cell(table, vols, rows) for rows in (spx, ~table.is_vix, vix, table.is_vix)]
             fits.append([day.stem, model, *cells, table.worst_future(calibration) if has_vix else ""])
-            moves = 100 * np.abs(table.vols(on_doubled_grids(snapshot, calibration)) - vols)
-            identity = calibration.report.consistency.identity_error_points
-            checks.append([day.stem, model, identity, moves[spx].max(), moves[vix].max() if has_vix else ""])
+            checks.append([day.stem, model, calibration.report.consistency.identity_error_points])
+            for double in (on_doubled_grids, regridded) if model == vdv.DEFAULT_MODEL else [on_doubled_grids]:
+                moves = 100 * np.abs(table.vols(double(snapshot, calibration)) - vols)
+                checks[-1] += [moves[spx].max(), moves[vix].max() if has_vix else ""]
 
         heston, vols = Heston(table, spx), np.zeros(len(spx))
         heston.calibrate()
@@ -51,7 +65,9 @@ def main(days: list[Path]) -> None:
         fits.append([day.stem, "Heston", cell(table, vols, spx), "", "", "", ""])
     print_table(["Day", "Model", "SPX core", "SPX all", "VIX core", "VIX all", "Worst future"], fits)
     print()
-    print_table(["Day", "Model", "Identity error", "Doubling: SPX", "Doubling: VIX"], checks)
+    print_table(
+        ["Day", "Model", "Identity error", "Doubling: SPX", "Doubling: VIX", "No refit: SPX", "No refit: VIX"], checks
+    )
 
 
 if __name__ == "__main__":
