@@ -20,7 +20,7 @@ from vdv.pricing.ticks.vix import VixTable
 from vdv.pricing.vix import NEAR
 
 MOST_BYTES = 300 * 2**20
-"""For the whole process. One prepared day of one calibration takes a quarter of it, or half with a weekend."""
+"""For the whole process. One prepared day of one calibration takes a third of it, or half with a weekend."""
 SHORTEST = {"SPX": 120 * SECOND, "VIX": NEAR}
 """An expiry with less life than this is solved in full, which is quick so near it."""
 WIDEST_PANEL = {"SPX": 0.05, "VIX": 0.03}
