@@ -1,6 +1,8 @@
 """Getting each new latest calibration ready for live prices, so that its first caller does not pay."""
 
 import logging
+import os
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,6 +17,8 @@ from vdv_storage.database import Database
 log = logging.getLogger(__name__)
 
 POLL_SECONDS = 1.0
+NICENESS = 10
+"""Requests come first. It is not the lowest priority, since one of them may be waiting for the table in hand."""
 
 
 @contextmanager
@@ -29,6 +33,8 @@ def preparing(database: Database, cache: CalibrationCache) -> Iterator[None]:
 
 
 def _watch(database: Database, cache: CalibrationCache, done: threading.Event) -> None:
+    if sys.platform == "linux":  # Elsewhere the whole process would be slowed.
+        os.nice(NICENESS)
     tried: UUID | None = None
     while not done.wait(POLL_SECONDS):
         try:

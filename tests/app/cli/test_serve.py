@@ -1,6 +1,8 @@
+import os
 import signal
 import socket
 import sqlite3
+import sys
 from contextlib import closing
 from http.client import HTTPConnection
 
@@ -62,6 +64,10 @@ def test_a_server_prepares_a_calibration_that_nobody_has_asked_for(serve):
     server = serve(VDV_PREPARE="true")
     job = server.ended(server.submit(small_day(), **QUICK))
     assert server.says(r"Calibration (\S+) is ready for live prices") == job["calibration_id"]
+    if sys.platform == "linux":
+        pid = server.process.pid
+        priorities = [os.getpriority(os.PRIO_PROCESS, int(each)) for each in os.listdir(f"/proc/{pid}/task")]
+        assert max(priorities) > os.getpriority(os.PRIO_PROCESS, pid) == os.nice(0)
 
 
 def test_a_taken_port_is_named(tmp_path):
