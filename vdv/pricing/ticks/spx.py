@@ -46,9 +46,12 @@ class SpxTable:
         lowest = sweep(inverse.frequencies[:LANES])
         widths = np.sqrt(-8 * np.log(lowest[..., 0].real.clip(1e-300, 1 - 1e-16)))
         blocks = frequency_blocks(inverse, REACH / widths[:, rungs].min())
-        higher = in_parallel(lambda frequencies: sweep(frequencies)[:, rungs], blocks[1:])
         transforms = mapped_zeros((len(widths), len(rungs), blocks.size), np.complex128)
-        np.concatenate([lowest[:, rungs], *higher], axis=2, out=transforms)
+
+        def fill(block: int) -> None:
+            transforms[..., block * LANES :][..., :LANES] = (sweep(blocks[block]) if block else lowest)[:, rungs]
+
+        in_parallel(fill, range(len(blocks)))
 
         self.log_lives, self.levels, self.rungs = knots.log_lives, levels, levels[rungs]
         self.log_widths = np.log(widths)[..., None]
