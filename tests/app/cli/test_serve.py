@@ -5,6 +5,7 @@ import sqlite3
 import sys
 from contextlib import closing
 from http.client import HTTPConnection
+from pathlib import Path
 
 from tests.app.server import command, eventually
 from tests.app.service import QUICK, small_day
@@ -66,7 +67,7 @@ def test_a_server_prepares_a_calibration_that_nobody_has_asked_for(serve):
     assert server.says(r"Calibration (\S+) is ready for live prices") == job["calibration_id"]
     if sys.platform == "linux":
         pid = server.process.pid
-        priorities = [os.getpriority(os.PRIO_PROCESS, int(each)) for each in os.listdir(f"/proc/{pid}/task")]
+        priorities = [os.getpriority(os.PRIO_PROCESS, int(each.name)) for each in Path(f"/proc/{pid}/task").iterdir()]
         assert max(priorities) > os.getpriority(os.PRIO_PROCESS, pid) == os.nice(0)
 
 
