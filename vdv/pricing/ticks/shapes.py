@@ -14,7 +14,7 @@ from vdv.pricing.inversion import FURTHEST
 from vdv.pricing.spx import CALL_NOISE, FURTHEST_CALL, PUT_NOISE, REACH
 from vdv.pricing.ticks.knots import lagrange
 
-CORE = 0.5
+CORE = 0.25
 """At a low VIX, jumps make most of the width, and a smile bends within a small share of it."""
 GAP, FURTHEST_PUT = 1 / 16, 2000
 """Between a shape's columns, and the most widths that they reach below the forward."""
