@@ -9,21 +9,17 @@ from fastapi.middleware.cors import CORSMiddleware
 from fastapi_offline import FastAPIOffline
 
 import vdv
-from vdv_app import problems
+from vdv_app import consistency, problems
 from vdv_app.calibrations import endpoints as calibrations
-from vdv_app.calibrations.cache import CalibrationCache
-from vdv_app.calibrations.preparing import preparing
-from vdv_app.consistency import endpoints as consistency
+from vdv_app.calibrations.cache import CalibrationCache, preparing
 from vdv_app.context import Announce, BrokerIsUp, Context
 from vdv_app.dashboard import endpoints as dashboard
-from vdv_app.data_reports import endpoints as data_reports
 from vdv_app.explain import endpoints as explain
 from vdv_app.fast_lane.routes import FastLane
 from vdv_app.files import endpoints as files
 from vdv_app.fits import endpoints as fits
 from vdv_app.health import endpoints as health
-from vdv_app.health.metrics import Metrics
-from vdv_app.health.requests import ObserveRequests
+from vdv_app.health.metrics import Metrics, ObserveRequests
 from vdv_app.jobs import endpoints as jobs
 from vdv_app.keys.access import READ
 from vdv_app.keys.strangers import RefuseStrangers
@@ -49,7 +45,6 @@ The examples use a synthetic day: run the one under `POST /snapshots` first.
 """
 RESOURCES = (
     snapshots,
-    data_reports,
     files,
     jobs,
     calibrations,
@@ -65,7 +60,7 @@ DOCS_FILES = "/static-offline-docs"
 PAGES = ("/dashboard", "/docs", "/openapi.json", DOCS_FILES)
 """The paths that the OpenAPI document leaves out."""
 TRANSIT_BYTES = 256 * 2**20
-"""For all the bodies that are waiting, and again for all the answers that are being read."""
+"""The memory allowed for all the request bodies that are waiting, and again for all the answers being read."""
 
 
 def create_app(

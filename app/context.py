@@ -24,7 +24,7 @@ BrokerIsUp = Callable[[], bool | None]
 
 @dataclass(frozen=True)
 class Context:
-    """`exposed` means that the service listens beyond loopback."""
+    """One service's settings, database and caches. `exposed` means that it listens beyond loopback."""
 
     settings: Settings
     database: Database

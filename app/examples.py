@@ -16,7 +16,7 @@ DEVIATIONS = np.linspace(-2, 2, 9)
 
 @dataclass(frozen=True)
 class Examples:
-    """`batch`, `portfolio` and `symbol` can be priced off `snapshot`, and off the whole sample too."""
+    """Example requests. `batch`, `portfolio` and `symbol` can be priced off `snapshot`, or off the whole sample."""
 
     snapshot: dict[str, Any]
     batch: dict[str, Any]

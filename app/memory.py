@@ -15,7 +15,7 @@ MOST_ANSWERS = 4096
 
 
 class Memory:
-    """Only for questions about calibrations and keys: those are the changes that replace the stamp."""
+    """A cache of answers about calibrations and keys. Any change to those replaces the stamp, which empties it."""
 
     def __init__(self, database: Database) -> None:
         self.stamp = StampReader(database)
@@ -24,7 +24,7 @@ class Memory:
         self._answers: dict[Hashable, Any] = {}
 
     async def recall(self, scope: Scope, ask: Callable[..., Answer], *arguments: Hashable) -> Answer:
-        """`ask(session, *arguments)`, no older than the request. It runs, on a thread, only if need be."""
+        """The answer of `ask(session, *arguments)`, no older than the request. It queries only if need be."""
         await self._bind_answers(scope)
         known = self.peek(scope, ask, *arguments)
         return await run_in_threadpool(self.ask, scope, ask, *arguments) if known is None else known

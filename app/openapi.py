@@ -59,7 +59,7 @@ def _completed(document: dict[str, Any]) -> dict[str, Any]:
 
 
 def _also_a_file(operation: dict[str, Any], request: dict[str, Any]) -> None:
-    """For a route that takes positions. The fields of its JSON `request` then go in the query."""
+    """Document that a route also takes its positions as a file, with the fields of its JSON `request` in the query."""
     file = {"type": "string", "format": "binary"}
     form = {"type": "object", "required": ["positions"], "properties": {"positions": file}}
     operation["requestBody"]["content"] |= {"text/csv": {"schema": file}, "multipart/form-data": {"schema": form}}

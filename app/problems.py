@@ -8,14 +8,13 @@ from typing import Any
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel, Field
-from sqlalchemy.exc import OperationalError
-from sqlalchemy.exc import TimeoutError as PoolTimeoutError
+from sqlalchemy.exc import OperationalError, TimeoutError as PoolTimeoutError
 from starlette.exceptions import HTTPException
 
 from vdv.hosting import Problem
 from vdv_app.kit.prefix import prefix_of
 from vdv_storage import logs
-from vdv_storage.errors import DISK_FULL, MissingError, PrunedError, UnreadableError, is_disk_full
+from vdv_storage.lookup import DISK_FULL, MissingError, PrunedError, UnreadableError, is_disk_full
 
 log = logging.getLogger(__name__)
 

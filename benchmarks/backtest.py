@@ -20,7 +20,7 @@ import numpy as np
 import vdv
 from benchmarks.scoring import print_table
 from vdv import black
-from vdv.calibration.vix_expiries import main_expiries
+from vdv.calibration.futures import main_expiries
 from vdv.market.market import Market, Slice
 
 SPX_BANDS = {

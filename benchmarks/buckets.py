@@ -17,7 +17,7 @@ import vdv
 from benchmarks.scoring import print_table
 from tests.bumps import SIZES, refitted_slopes
 from vdv.arrays import Floats
-from vdv.calibration.vix_expiries import main_expiries
+from vdv.calibration.futures import main_expiries
 from vdv.front.calibrate import calibrate_market
 
 MATERIAL, SHIFT = 0.2, 0.3

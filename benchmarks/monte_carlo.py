@@ -23,11 +23,10 @@ from vdv.model.grids import Grids
 from vdv.model.units import DAY, POINTS
 from vdv.pricing.vix import vix_smile
 from vdv.simulation.consistency import analyse_consistency
-from vdv.simulation.greeks import path_greeks
-from vdv.simulation.options import PathOption, price_path_options
-from vdv.simulation.paths import simulate
+from vdv.simulation.options import path_greeks, price_path_options
+from vdv.simulation.paths import implied_vols, simulate
+from vdv.simulation.payoffs import PathOption
 from vdv.simulation.schedule import Schedule
-from vdv.simulation.smiles import implied_vols
 
 PATHS, USUAL_PATHS, SEEDS, ROUNDS = 1_000_000, 50_000, 500, 2
 HESTON = (0.04, 3, 0.05, 0.6, -0.9)

@@ -17,7 +17,7 @@ from benchmarks.scoring import print_table
 from vdv import Instrument, black
 from vdv.arrays import Floats
 from vdv.market import calendar
-from vdv.products.sessions import DAYS_A_YEAR, returns_between
+from vdv.products.period import TRADING_DAYS_A_YEAR, returns_between
 
 FUTURE_DAYS, SMILE_DAYS, START_DAYS = (20, 70, 165), (30, 91, 365), (91, 182)
 VIX_CALLS = [(days, share) for days in (21, 49, 84) for share in (1, 1.4)]
@@ -134,7 +134,7 @@ def swap_gap(probe: Probe) -> float:
     swap, *strip = probe.prices([Instrument("SPXW", probe.day(365), type="variance_swap"), *options])
     total = 2 * np.trapezoid([each.price / each.discount / forward for each in strip] / np.exp(logs), logs)
     returns = returns_between(probe.calibration.as_of, calendar.closing_time(probe.day(365)))
-    return float(100 * ((swap.implied_vol or 0) - np.sqrt(total * DAYS_A_YEAR / returns)))
+    return float(100 * ((swap.implied_vol or 0) - np.sqrt(total * TRADING_DAYS_A_YEAR / returns)))
 
 
 def lowest_vix(probe: Probe) -> float:

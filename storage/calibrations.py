@@ -11,12 +11,11 @@ from sqlalchemy.orm import Session, aliased
 import vdv
 from vdv.hosting import FitSummary, Tenor
 from vdv_storage.database import Database
-from vdv_storage.errors import UnreadableError
-from vdv_storage.lookup import refuse_if_pruned
+from vdv_storage.lookup import UnreadableError, refuse_if_pruned
 from vdv_storage.models import JOINT_MODEL, Calibration, CalibrationArchive, Job, Verdict
 from vdv_storage.stamp import restamp
 
-STANDING = Calibration.withdrawn_at.is_(None)
+NOT_WITHDRAWN = Calibration.withdrawn_at.is_(None)
 _job = aliased(Job)
 LATEST_FIRST = (
     Calibration.as_of.desc(),
@@ -95,7 +94,7 @@ def keep_tenors(session: Session, calibration_id: UUID, tenors: list[Tenor]) -> 
 
 
 def latest(session: Session, *, as_of: datetime | None = None, allow_poor: bool) -> Calibration | None:
-    first = select(Calibration).where(STANDING).order_by(*LATEST_FIRST).limit(1)
+    first = select(Calibration).where(NOT_WITHDRAWN).order_by(*LATEST_FIRST).limit(1)
     if as_of is not None:
         first = first.where(Calibration.as_of <= as_of)
     return session.scalar(first if allow_poor else first.where(Calibration.verdict != Verdict.poor))

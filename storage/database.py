@@ -10,18 +10,17 @@ from pathlib import Path
 
 from psycopg.errors import ConnectionTimeout
 from sqlalchemy import URL, Engine, func, make_url, select
-from sqlalchemy.exc import ArgumentError, OperationalError
-from sqlalchemy.exc import TimeoutError as PoolTimeoutError
+from sqlalchemy.exc import ArgumentError, OperationalError, TimeoutError as PoolTimeoutError
 from sqlalchemy.orm import Session, sessionmaker
 
 from vdv_storage import postgres, sqlite
-from vdv_storage.errors import is_disk_full
+from vdv_storage.lookup import is_disk_full
 from vdv_storage.settings import Settings
 
 MIGRATION_SECONDS = 3600
 OUT_SECONDS, FULL_SECONDS = 1, 30
 LEAST_FREE_BYTES = 16 * 2**20
-"""About what a day and its calibration take while they are written."""
+"""The free space under which the disk counts as full: about what a day and its calibration take to write."""
 
 CATALOGUE = "admission"
 """The `alone` of whatever queues jobs, withdraws or prunes, so that none acts on a row that another is deleting."""

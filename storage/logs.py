@@ -16,7 +16,7 @@ EXTRAS = ("job_id", "method", "path", "status", "seconds")
 
 
 class JsonFormatter(logging.Formatter):
-    """One object a line."""
+    """Writes each record of the log as one JSON object on a line."""
 
     def format(self, record: logging.LogRecord) -> str:
         fields = {

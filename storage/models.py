@@ -213,7 +213,7 @@ class Pruned(Base):
 
 
 class ApiKey(Record):
-    """`digest` is the key's SHA-256. The key itself is shown once and never stored."""
+    """A key to the service. `digest` is its SHA-256: the key itself is shown once and never stored."""
 
     __tablename__ = "api_keys"
 

@@ -20,7 +20,7 @@ PASSING_STATES = ("25006", "25P03")
 
 
 def engine(url: URL, *, seconds: float, connect_seconds: float) -> Engine:
-    """`seconds` is how long the server may stay silent, and how long a thread waits for one of the connections."""
+    """A Postgres engine. `seconds` bounds both the server's silence and a thread's wait for a connection."""
     options = {**OPTIONS, "connect_timeout": str(math.ceil(connect_seconds)), **url.query}
     url = url.set(drivername="postgresql+psycopg", query=options)
     # Whatever the server's default: one that has waited for a lock must see what the last holder wrote.

@@ -9,7 +9,7 @@ OLDEST = (3, 35)
 
 
 def engine(url: URL, *, seconds: float, foreign_keys: bool) -> Engine:
-    """`seconds` is how long a thread waits for the file's lock, and for one of the connections."""
+    """An engine whose threads wait at most `seconds` for the file's lock, and for one of the connections."""
     # The default rollback journal stays: before SQLite 3.51.3, WAL can corrupt under several writing processes.
     made = create_engine(url, connect_args={"timeout": seconds}, pool_timeout=seconds, hide_parameters=True)
 

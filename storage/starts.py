@@ -8,12 +8,12 @@ from sqlalchemy.orm import Session
 
 import vdv
 from vdv.hosting import NEW_YORK, sample_bytes
-from vdv_storage.calibrations import LATEST_FIRST, STANDING
+from vdv_storage.calibrations import LATEST_FIRST, NOT_WITHDRAWN
 from vdv_storage.models import JOINT_MODEL, Calibration, Job, Snapshot, Verdict
 from vdv_storage.snapshots import digest
 from vdv_storage.uploads import Upload
 
-REACH = timedelta(days=7)
+OLDEST_START = timedelta(days=7)
 
 
 def previous(session: Session, as_of: datetime, settings: vdv.Settings) -> UUID | None:
@@ -21,12 +21,12 @@ def previous(session: Session, as_of: datetime, settings: vdv.Settings) -> UUID 
 
     Strictly before: a backfill must not see its future, and a day that is posted again must not start from itself.
     """
-    earliest = datetime.combine(as_of.astimezone(NEW_YORK).date() - REACH, time.min, NEW_YORK)
+    earliest = datetime.combine(as_of.astimezone(NEW_YORK).date() - OLDEST_START, time.min, NEW_YORK)
     candidates = (
         select(Calibration.id, Job.settings)
         .join(Job, Job.id == Calibration.job_id)
         .join(Snapshot, Snapshot.id == Calibration.snapshot_id)
-        .where(Calibration.model == JOINT_MODEL, Calibration.verdict != Verdict.poor, STANDING)
+        .where(Calibration.model == JOINT_MODEL, Calibration.verdict != Verdict.poor, NOT_WITHDRAWN)
         .where(Calibration.as_of >= earliest, Calibration.as_of < as_of)
         .where(Snapshot.digest != digest([Upload(None, sample_bytes())]))
         .order_by(*LATEST_FIRST)

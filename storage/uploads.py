@@ -23,6 +23,6 @@ def read_uploads(
     expiry: str | None = None,
     limits: vdv.Limits = DEFAULT_LIMITS,
 ) -> vdv.Snapshot:
-    """Raises `SnapshotError`, naming the file at fault, and `SnapshotTooLargeError` past a limit."""
+    """Read the files as one snapshot. Raises SnapshotError, which names the file at fault."""
     sources = [(upload.name, upload.content) for upload in uploads]
     return read_named(sources, as_of=as_of, underlying=underlying, expiry=expiry, limits=limits)

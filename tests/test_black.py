@@ -1,8 +1,7 @@
 import numpy as np
 import py_lets_be_rational as oracle
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from vdv import black
 

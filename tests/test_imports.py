@@ -4,7 +4,7 @@ import ast
 from pathlib import Path
 
 INSTALLED = Path(__file__).parents[1] / "installed"
-SHARED = ("lazy", "errors", "version", "kernel_cache", "arrays", "threads", "black_kernel", "black", "history")
+SHARED = ("errors", "version", "kernel_cache", "arrays", "threads", "black_kernel", "black", "history")
 PARTS = ("market", "sample", "instruments", "model", "pricing", "calibration", "simulation", "products", "risk")
 LIBRARY = [f"vdv.{name}" for name in (*SHARED, *PARTS, "positions", "front", "dynamics", "reproduce", "hosting")]
 LAYERS = [*LIBRARY, "vdv", "vdv_client", "vdv_storage", "vdv_migrations", "vdv_workers", "vdv_app"]
@@ -30,13 +30,13 @@ def imports():
 def test_no_part_imports_a_later_one_and_the_service_uses_only_what_is_offered():
     found = set(imports())
     assert {layer(module) for module, _ in found} >= set(LAYERS) - {
-        "vdv.lazy",
+        "vdv",
+        "vdv.hosting",
         "vdv.errors",
         "vdv.version",
         "vdv.kernel_cache",
         "vdv.threads",
     }
-    assert {module for module, _ in found if layer(module) == "vdv"} == {"vdv.__init__"}
     assert [pair for pair in found if LAYERS.index(pair[1]) > LAYERS.index(layer(pair[0]))] == []
     assert [pair for pair in found if not pair[0].startswith("vdv.") and pair[1] in set(LIBRARY) - OFFERED] == []
     assert {used for module, used in found if module.startswith("vdv_client")} == {"vdv_client"}

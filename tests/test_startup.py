@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import vdv
-from vdv import hosting, lazy
+from vdv import hosting
 
 FILE = str(Path(__file__).parent / "market" / "readers" / "exports" / "orats.csv")
 SERVER = {"alembic", "celery", "fastapi", "pydantic_settings", "sqlalchemy", "starlette", "uvicorn"}
@@ -42,14 +42,8 @@ def test_light_work_loads_neither_the_numerics_nor_the_server(script, unwanted):
     assert set(loaded) & (SERVER | NUMERICS | unwanted) == set()
 
 
-def test_every_module_is_an_attribute_after_a_bare_import():
-    root = Path(vdv.__file__).parent
-    paths = [".".join(path.relative_to(root.parent).with_suffix("").parts) for path in root.rglob("*.py")]
-    paths = sorted(path.removesuffix(".__init__") for path in paths if ".reproduce." not in path)
-    expected = {path: path for path in paths} | lazy.MOVED
-    assert python("import vdv\n" + "\n".join(f"print({path}.__name__)" for path in expected)).split() == [
-        *expected.values()
-    ]
+def test_the_public_subpackage_is_an_attribute_after_a_bare_import():
+    assert python("import vdv; print(vdv.dynamics.couple.__name__)").strip() == "couple"
 
 
 @pytest.mark.parametrize("module", [vdv, hosting])

@@ -46,7 +46,7 @@ def implied_vol(forward: ArrayLike, strike: ArrayLike, years: ArrayLike, value: 
 
 
 def searched_vol(forward: ArrayLike, strike: ArrayLike, years: ArrayLike, value: ArrayLike) -> Floats:
-    """`implied_vol` to about twelve digits in plain NumPy, for work that takes less time than loading the compiler.
+    """The implied vol to about twelve digits, in plain NumPy, for jobs too small to be worth loading the compiler.
 
     Bisection in the logarithm finds three digits, and Newton's method on the value's logarithm the rest.
     """

@@ -18,7 +18,7 @@ def implied_vols(forward: Floats, strike: Floats, years: Floats, value: Floats) 
 
 @kernel
 def smile_vols(forward: float, strikes: Floats, years: float, values: Floats) -> Floats:
-    """The same for one expiry, without the cost of broadcasting."""
+    """Implied vols from the time values of one expiry, without the cost of broadcasting."""
     return np.array([_vol(forward, strikes[i], years, values[i]) for i in range(len(values))], np.float64)
 
 
@@ -37,6 +37,6 @@ def unit_deviation(strike: float, value: float) -> float:
 
 @kernel
 def unit_time_value(strike: float, deviation: float) -> float:
-    """Its inverse."""
+    """Black's time value at a forward of 1, for a standard deviation of the log return."""
     distance, half = abs(math.log(strike)) / deviation / math.sqrt(2), deviation / math.sqrt(8)
     return (min(strike, 1) * math.erfc(distance - half) - max(strike, 1) * math.erfc(distance + half)) / 2

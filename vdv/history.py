@@ -70,7 +70,7 @@ class History(BaseModel):
     source: str = Field(default=SOURCE, min_length=1, max_length=200, description="Where the figures come from.")
 
     def per_spx_fall_at(self, vix: float) -> Floats:
-        """`vix` is in index points."""
+        """Each future's rise for a 1% fall in SPX, when VIX is at this many index points."""
         return np.multiply(self.per_spx_fall, np.interp(vix, [CALM_VIX, BUSY_VIX], [self.calm_share, 1]), dtype=float)
 
     @model_validator(mode="before")
@@ -94,7 +94,7 @@ class History(BaseModel):
 
 
 def read_history(given: object) -> History:
-    """From a History, a mapping of its fields, or their JSON text. Raises SettingsError."""
+    """A History from itself, a mapping of its fields, or their JSON text. Raises SettingsError."""
     try:
         return History.model_validate_json(given) if isinstance(given, str | bytes) else History.model_validate(given)
     except ValidationError as error:

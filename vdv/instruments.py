@@ -27,7 +27,7 @@ class Instrument:
     start: date | str | None = None
     """When its period begins. Only a forward start needs one: the others begin at the calibration by default."""
     barrier: float | None = None
-    """On SPX spot, watched continuously."""
+    """A level of SPX spot, watched continuously."""
     barrier_type: str | None = None
     vix_above: float | None = None
     """Pays only if VIX ends above this."""

@@ -30,7 +30,7 @@ def check_stop() -> None:
 
 
 def in_parallel(work: Callable[[Task], Answer], tasks: Iterable[Task]) -> list[Answer]:
-    """`work` on each task, in order. No pool outlives the call, so a fork never inherits one."""
+    """Run `work` on each task in threads, in order. No pool outlives the call, so a fork never inherits one."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     context = copy_context()
 

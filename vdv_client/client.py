@@ -12,9 +12,8 @@ from uuid import uuid4
 from vdv_client import instruments as book
 from vdv_client.connection import PASSING, Connection
 from vdv_client.errors import ApiError, InputError, JobError, UnreachableError, WaitTimeoutError
-from vdv_client.files import File, is_frame, part
+from vdv_client.instruments import Positions, positions_request
 from vdv_client.options import FitSettings, Levels, Settings, Valuation
-from vdv_client.positions import Positions, positions_request
 from vdv_client.results.methods import Table
 from vdv_client.results.record import Item, Record, Rows
 from vdv_client.results.records import (
@@ -29,7 +28,7 @@ from vdv_client.results.records import (
     Submission,
     Surface,
 )
-from vdv_client.values import given
+from vdv_client.values import File, given, is_frame, part
 
 DEFAULT_URL = "http://127.0.0.1:8000"
 WAIT_SECONDS = 600.0
@@ -49,7 +48,7 @@ class _Backfill(Record):
 
 
 class Client:
-    """`url` and `key` default to VDV_URL and VDV_API_KEY. Threads may share a client.
+    """A client of the service, which threads may share. `url` and `key` default to VDV_URL and VDV_API_KEY.
 
     A request waits `timeout` seconds for its answer. While the service is away or busy, it is repeated for
     `retry_seconds`; none has an effect twice.
@@ -121,7 +120,7 @@ class Client:
             sleep(POLL_SECONDS)
 
     def calibrate(self, *files: File, timeout: float = WAIT_SECONDS, **settings: Unpack[Settings]) -> Calibration:
-        """`submit`, `wait`, and fetch the report. A poor result is returned too: check `quality.verdict`."""
+        """Submit a snapshot, wait, and fetch the report. A poor result is returned too: check `quality.verdict`."""
         job = self.wait(self.submit(*files, **settings).job_id, timeout=timeout)
         return self.calibration(str(job.calibration_id))
 
@@ -272,7 +271,7 @@ def _beside(answer: Answer, instruments: Positions, rows: list[dict[str, Any]]) 
 
 
 def _query(settings: Mapping[str, Any]) -> dict[str, Any]:
-    """`history` travels as JSON text."""
+    """The settings as a query, in which `history` travels as JSON text."""
     history = settings.get("history")
     try:
         return given({**settings, "history": None if history is None else json.dumps(dict(history), default=list)})

@@ -1,14 +1,15 @@
-"""Instruments as callers have them, and as the service takes them."""
+"""Instruments and positions as callers have them, and as the service takes them."""
 
 import dataclasses
 import difflib
+import json
+import os
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from vdv_client.errors import InputError
-from vdv_client.files import is_frame
-from vdv_client.values import plain
+from vdv_client.values import given, is_frame, part, plain
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -37,6 +38,7 @@ FLAGS = ("touched",)
 TERMS = (*WORDS, *NUMBERS, *FLAGS)
 HOLDING = ("quantity", "multiplier")
 KNOWN = ("symbol", *TERMS, *HOLDING)
+Positions: TypeAlias = "Instruments | os.PathLike[str] | bytes"
 
 
 def as_rows(instruments: Instruments) -> list[dict[str, Any]]:
@@ -84,3 +86,19 @@ def _check_name(name: str) -> None:
         raise InputError(
             f"{name!r} is not a field of an instrument. Rename it {meant[0]!r}, or something less like it."
         )
+
+
+def positions_request(positions: Positions, asked: Mapping[str, Any]) -> tuple[dict[str, Any], list[dict[str, Any]]]:
+    """The arguments of `Connection.ask`, and the rows as they were given. A file goes as it is, and has no rows."""
+    others = given(asked)
+    if isinstance(positions, str | os.PathLike | bytes):
+        query = {"sheet": others.pop("sheet")} if "sheet" in others else {}
+        texts = [(name, (None, each if isinstance(each, str) else json.dumps(each))) for name, each in others.items()]
+        return {"params": query, "files": [("positions", part(positions, 1)), *texts]}, []
+    rows, readable = as_rows(positions), []
+    for position, row in enumerate(rows):
+        try:
+            readable.append(fields(row, (*TERMS, *HOLDING)))
+        except InputError as error:
+            raise InputError(f"positions[{position}]: {error}") from None
+    return {"json": others | {"positions": readable}}, rows

@@ -1,16 +1,24 @@
-"""Python's, NumPy's and pandas's values, as JSON has them."""
+"""Python's, NumPy's and pandas's values as JSON has them, and what can be submitted as the parts of a form."""
 
+import json
 import math
+import os
+import sys
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, is_dataclass
 from datetime import date, datetime, time
 from decimal import Decimal
 from numbers import Integral, Real
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeGuard
 
 from vdv_client.errors import InputError
 
 DATES = ("expiry", "expiries", "start")
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+File: TypeAlias = "str | os.PathLike[str] | bytes | Mapping[str, Any] | DataFrame"
 
 
 def plain(value: Any, name: str = "") -> Any:
@@ -50,3 +58,24 @@ def given(fields: Mapping[str, Any]) -> dict[str, Any]:
     if absent := [name for name, value in values.items() if value is None]:
         raise InputError(f"{absent[0]} is {fields[absent[0]]}. Give it a value, or leave it out.")
     return values
+
+
+def is_frame(value: object) -> TypeGuard["DataFrame"]:
+    """Whether this is a DataFrame. It does not import pandas, which anyone who has one has done."""
+    return "pandas" in sys.modules and isinstance(value, sys.modules["pandas"].DataFrame)
+
+
+def part(file: File, number: int) -> tuple[str, bytes]:
+    """A name for messages, and the content. It is read whole, so that a repeated request sends the same bytes."""
+    if isinstance(file, str | os.PathLike):
+        try:
+            return Path(file).name, Path(file).read_bytes()
+        except OSError as error:
+            raise InputError(f"Cannot read {str(file)[:200]}: {error.strerror}") from error
+    if isinstance(file, bytes):
+        return f"file-{number}", file
+    if isinstance(file, Mapping):
+        return f"snapshot-{number}.json", json.dumps(plain(file)).encode()
+    if is_frame(file):
+        return f"table-{number}.csv", file.to_csv(index=any(file.index.names)).encode()
+    raise InputError(f"A file is a path, bytes, a dict or a DataFrame, not a {type(file).__name__}.")

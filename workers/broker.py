@@ -47,7 +47,7 @@ def celery_app(url: str) -> Celery:
 
 
 def publish(app: Celery, job_id: UUID) -> None:
-    """As best it can."""
+    """Send the job's message. A failure is only logged, since workers also look for jobs themselves."""
     try:
         with app.connection_for_write() as connection:
             app.send_task(TASK, [str(job_id)], connection=connection, ignore_result=True)

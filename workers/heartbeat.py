@@ -1,10 +1,13 @@
-"""Keeping a claim alive while its job computes."""
+"""Keeping a claim alive while its job computes, and ending the process if the job hangs."""
 
+import faulthandler
 import logging
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from contextvars import copy_context
+from functools import partial
 from typing import Self
 
 from sqlalchemy.exc import SQLAlchemyError
@@ -79,3 +82,20 @@ class Heartbeat:
         if self._queue.fail(self._claim, reason):
             log.warning("Job %s failed: %s", self._claim.job_id, reason)
         self._lost = True
+
+
+@contextmanager
+def watchdog(queue: Queue) -> Iterator[Callable[[], None]]:
+    """End this process, with a traceback, if the block outlasts a job's time limit by a lease. Another replaces it.
+
+    It gives a function to call once the job is cancelled or lost, which leaves the block one more lease.
+
+    Such a job stops at its next report of progress. One that is stuck in compiled code makes none, and may even hold
+    the GIL. This timer needs neither.
+    """
+    end_after = partial(faulthandler.dump_traceback_later, exit=True)
+    end_after((queue.time_limit + queue.lease).total_seconds())
+    try:
+        yield partial(end_after, queue.lease.total_seconds())
+    finally:
+        faulthandler.cancel_dump_traceback_later()

@@ -15,8 +15,8 @@ from sqlalchemy.exc import SQLAlchemyError
 from vdv_storage.database import Database
 from vdv_storage.logs import configure_logging
 from vdv_storage.settings import Settings
+from vdv_workers.heartbeat import watchdog
 from vdv_workers.queue import Queue
-from vdv_workers.watchdog import watchdog
 
 log = logging.getLogger("vdv_workers.local")
 
@@ -65,7 +65,7 @@ class LocalWorker:
 
 
 def _take_stdin() -> int:
-    """On Windows, loading NumPy's libraries touches standard input, and hangs while a thread is reading from it."""
+    """Take over standard input before NumPy loads: on Windows, loading hangs while a thread is reading from it."""
     pipe = os.dup(sys.stdin.fileno())
     with Path(os.devnull).open("rb") as nothing:
         os.dup2(nothing.fileno(), sys.stdin.fileno())

@@ -13,9 +13,9 @@ from pathlib import Path
 
 from sqlalchemy.exc import SQLAlchemyError
 
+from vdv_workers.heartbeat import watchdog
 from vdv_workers.queue import Queue
 from vdv_workers.runner import run_job
-from vdv_workers.watchdog import watchdog
 
 log = logging.getLogger(__name__)
 

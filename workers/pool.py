@@ -106,7 +106,7 @@ class _PatientConsumer(Consumer):
 
 
 def _keep_the_log(**_: object) -> None:
-    """With a listener here, Celery leaves the log as it is. Its pool's logger does not pass records on."""
+    """Stop Celery from replacing our log's handlers, and give them to its pool's logger too."""
     logging.getLogger("multiprocessing").handlers = logging.getLogger().handlers.copy()
 
 

@@ -96,7 +96,7 @@ class Queue:
         self._noted_at[worker] = time.monotonic()
 
     def able_workers(self) -> set[str]:
-        """Those that hold a job, or have lately found that there is none."""
+        """The names of the workers that hold a job, or that have just looked for one and found none."""
         with self.database.read() as session:
             now = self._now(session)
             idle = select(IdleWorker.name).where(IdleWorker.expires_at > now)

@@ -1,17 +1,22 @@
-"""Running one claimed job to its end, whichever way it reached this process."""
+"""Running one claimed job, from its stored snapshot to its stored result, whichever way it reached this process."""
 
 import logging
 import time
 from collections.abc import Callable
+from dataclasses import asdict
+from datetime import timedelta
 from functools import partial
 from typing import TypeVar
 
 from sqlalchemy.exc import OperationalError, SQLAlchemyError
 
 import vdv
-from vdv_storage import calibrations, logs
-from vdv_storage.errors import DISK_FULL, is_disk_full
-from vdv_workers.calibration import calibrate
+from vdv.hosting import tenors
+from vdv_storage import calibrations, logs, snapshots, starts
+from vdv_storage.database import Database
+from vdv_storage.job_settings import JobSettings
+from vdv_storage.lookup import DISK_FULL, PrunedError, UnreadableError, is_disk_full
+from vdv_storage.models import utc_now
 from vdv_workers.heartbeat import ClaimLostError, Heartbeat
 from vdv_workers.queue import Claim, Queue
 
@@ -20,6 +25,7 @@ log = logging.getLogger(__name__)
 Answer = TypeVar("Answer")
 
 RETRY_SECONDS = 0.25
+log = logging.getLogger(__name__)
 
 
 def run_job(queue: Queue, claim: Claim, *, on_lost: Callable[[], None] = lambda: None) -> None:
@@ -75,3 +81,38 @@ def _patiently(queue: Queue, step: Callable[[], Answer]) -> Answer:
             if time.monotonic() > deadline:
                 raise
             time.sleep(RETRY_SECONDS)
+
+
+def calibrate(database: Database, claim: Claim, progress: Callable[[str, float], None]) -> calibrations.Result:
+    """A start that cannot be opened gives a cold start, and a warning in the report."""
+    progress("reading", 0.0)
+    snapshot = snapshots.load(database, claim.snapshot_id)
+    asked = JobSettings.model_validate(claim.settings)
+    settings = asked.for_library(claim.model)
+
+    start_id, start, warnings = None, None, []
+    if asked.start == "previous":
+        with database.read() as session:
+            start_id = starts.previous(session, snapshot.as_of, settings)
+    if start_id is not None:
+        try:
+            start = calibrations.load(database, start_id)
+        except (UnreadableError, PrunedError) as error:
+            log.warning("Job %s starts cold: %r", claim.job_id, str(error))
+            warnings.append(f"The fit started cold, not from the previous calibration. {error}")
+
+    if snapshot.as_of > utc_now() + timedelta(days=1):
+        warnings.append(
+            f"as_of, {snapshot.as_of.isoformat()}, is in the future, so no earlier day can become the latest. "
+            "If it is a mistake, withdraw this calibration."
+        )
+
+    calibration = vdv.calibrate(snapshot, **asdict(settings), start=start, progress=progress)
+    report = calibration.report
+    return calibrations.Result(
+        report=report.model_copy(update={"warnings": [*warnings, *report.warnings]}),
+        archive=calibration.to_bytes(),
+        # The library gives up a start that leads to a poor fit.
+        started_from_id=None if report.started_from is None else start_id,
+        tenors=tenors(calibration),
+    )

@@ -21,7 +21,7 @@ STOP_SECONDS = 5.0
 FIRST_PAUSE_SECONDS = 0.1
 LONGEST_PAUSE_SECONDS = 30.0
 CAN_WAKE = hasattr(os, "set_blocking")
-"""On Windows before Python 3.12 a write to a frozen worker's pipe could block, so its workers only poll."""
+"""Whether workers can be woken by a pipe. On Windows before Python 3.12 the write could block, so they only poll."""
 
 
 class Supervisor:
@@ -62,7 +62,7 @@ class Supervisor:
                     os.write(pipe, b".")
 
     def broker_is_up(self) -> None:
-        """There is none."""
+        """Always None, since local workers need no broker."""
 
     def _keep_one(self) -> None:
         pause = FIRST_PAUSE_SECONDS

@@ -1,13 +1,28 @@
-"""Opened calibrations, kept in memory. Their arrays never change, so a cached one cannot go stale."""
+"""Opened calibrations, kept in memory, with the latest prepared for live prices ahead of its first caller.
 
+A calibration's arrays never change, so a cached one cannot go stale.
+"""
+
+import logging
+import os
+import sys
 import threading
 from collections import OrderedDict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from uuid import UUID
 
 from sqlalchemy.exc import SQLAlchemyError
 
 import vdv
+from vdv_storage.calibrations import latest
+from vdv_storage.database import Database
+
+log = logging.getLogger(__name__)
+
+POLL_SECONDS = 1.0
+NICENESS = 10
+"""Requests come first. It is not the lowest priority, since one of them may be waiting for the table in hand."""
 
 
 class CalibrationCache:
@@ -42,7 +57,7 @@ class CalibrationCache:
         return calibration
 
     def _load_once(self, calibration_id: UUID, known_outage: SQLAlchemyError | None) -> vdv.Calibration:
-        """Those who queued behind a load that the database failed must not each wait for it in turn."""
+        """Load it, unless the database failed the load ahead of this one: waiters must not each sit out the outage."""
         if self._outage and self._outage is not known_outage:
             raise self._outage
         try:
@@ -50,3 +65,35 @@ class CalibrationCache:
         except SQLAlchemyError as error:
             self._outage = error
             raise
+
+
+@contextmanager
+def preparing(database: Database, cache: CalibrationCache) -> Iterator[None]:
+    """Prepare the live-price tables on a background thread. An earlier request gets the same prices, more slowly."""
+    done = threading.Event()
+    threading.Thread(target=_watch, args=(database, cache, done), name="preparing", daemon=True).start()
+    try:
+        yield
+    finally:
+        done.set()
+
+
+def _watch(database: Database, cache: CalibrationCache, done: threading.Event) -> None:
+    if sys.platform == "linux":  # Elsewhere the whole process would be slowed.
+        os.nice(NICENESS)
+    tried: UUID | None = None
+    while not done.wait(POLL_SECONDS):
+        try:
+            with database.read() as session:
+                row = latest(session, as_of=None, allow_poor=False)
+            if row is None or row.id == tried:
+                continue
+            tried = row.id
+            cache.pinned = {row.id: (calibration := cache(row.id))}  # So requests for older days cannot push it out.
+            calibration.prepare(stop=done.is_set)
+            log.info("Calibration %s is ready for live prices", row.id)
+        except SQLAlchemyError:
+            tried = None  # The outage is reported where it is found.
+        except Exception:
+            if not done.is_set():  # An interpreter that is shutting down refuses the threads that a table needs.
+                log.exception("Calibration %s could not be prepared", tried)

@@ -23,7 +23,7 @@ class Chosen:
 
 
 def choose(turn: Turn, name: str | None, *, as_of: datetime | None = None, allow_poor: bool) -> Chosen:
-    """`service.choose`, remembered until any process stores, withdraws or prunes a calibration."""
+    """The result of `service.choose`, cached until any process stores, withdraws or prunes a calibration."""
     memory, question = turn.context.memory, (turn.request.scope, _choose, name, as_of, allow_poor)
     known: Chosen | None = memory.peek(*question)
     if known is None:

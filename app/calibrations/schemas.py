@@ -5,8 +5,7 @@ from pydantic import Field
 
 from vdv import Report
 from vdv_app.kit.pagination import DatedPageQuery
-from vdv_app.kit.schemas import Input, Output
-from vdv_app.kit.times import MarketTime
+from vdv_app.kit.schemas import Input, MarketTime, Output
 from vdv_storage.calibrations import Summary
 from vdv_storage.models import Verdict
 

@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session
 from vdv.hosting import NEW_YORK
 from vdv_app.calibrations import schemas
 from vdv_app.problems import NotFoundError
-from vdv_storage.calibrations import LATEST_FIRST, STANDING, latest
+from vdv_storage.calibrations import LATEST_FIRST, NOT_WITHDRAWN, latest
 from vdv_storage.lookup import find
 from vdv_storage.models import Calibration, utc_now
 from vdv_storage.stamp import restamp
@@ -35,7 +35,7 @@ def choose(session: Session, name: str | None, *, as_of: datetime | None = None,
             f"Every calibration{'' if as_of is None else ' up to as_of'} is poor. /calibrations/{poor.id} gives "
             "the reasons for the latest. To use it all the same, give its id or set allow_poor to true."
         )
-    if earliest := session.scalar(select(Calibration.as_of).where(STANDING).order_by(Calibration.as_of).limit(1)):
+    if earliest := session.scalar(select(Calibration.as_of).where(NOT_WITHDRAWN).order_by(Calibration.as_of).limit(1)):
         raise NotFoundError(
             f"as_of is before the earliest calibration, of {earliest.astimezone(NEW_YORK).isoformat()}."
         )
@@ -52,4 +52,4 @@ def describe(session: Session, row: Calibration) -> schemas.Calibration:
 def matching(query: schemas.CalibrationQuery) -> Select[Calibration]:
     filters = query.model_dump(include={"model", "verdict", "snapshot_id"}, exclude_none=True)
     rows = select(Calibration).filter_by(**filters).where(*query.dated(Calibration.as_of)).order_by(*LATEST_FIRST)
-    return rows if query.withdrawn is None else rows.where(~STANDING if query.withdrawn else STANDING)
+    return rows if query.withdrawn is None else rows.where(~NOT_WITHDRAWN if query.withdrawn else NOT_WITHDRAWN)

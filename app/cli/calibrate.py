@@ -26,7 +26,7 @@ def run(
     save: Path | None,
     as_json: bool,
 ) -> None:
-    """`choices` are the fields of `vdv.Settings`, with None for those left at their default."""
+    """Calibrate and report. `choices` are the fields of `vdv.Settings`, with None for those left at their default."""
     try:
         settings = vdv.Settings(**{name: value for name, value in choices.items() if value is not None})
         snapshot = read_files(files, as_of=as_of, underlying=underlying, expiry=expiry)

@@ -3,8 +3,11 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+import typer
+
 import vdv
-from vdv_app.cli.console import Exit, stop
+from vdv.hosting import sample_bytes
+from vdv_app.cli.console import Exit, stop, tell
 from vdv_storage.uploads import Upload, read_uploads
 
 FLAGS = {"as_of": "--as-of", "underlying": "--underlying"}
@@ -51,3 +54,12 @@ def write_new(path: Path, content: bytes) -> None:
             output.write(content)
     except OSError as error:
         stop(f"Cannot create {path}: {error.strerror}", Exit.BAD_INPUT)
+
+
+def write_sample(file: Path | None) -> None:
+    content = sample_bytes()
+    if file is None:
+        typer.echo(content, nl=False)
+        return
+    write_new(file, content)
+    tell(f"Wrote the synthetic day to {file}.")

@@ -1,19 +1,20 @@
-"""`vdv price`."""
+"""`vdv price`. Its instruments are symbols, or files with a heading for each field."""
 
 import csv
 import json
+import math
 import re
 import sys
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import typer
 
 from vdv_app.cli.connect import connected
 from vdv_app.cli.console import Exit, console, stop, table, tell, warn
-from vdv_app.cli.instrument_files import read_instruments
 from vdv_client import Prices
-from vdv_client.instruments import TERMS
+from vdv_client.instruments import KNOWN, NUMBERS, TERMS, WORDS
 from vdv_client.options import Valuation
 
 COLUMNS = {
@@ -30,6 +31,8 @@ COLUMNS = {
 }
 FAILURES_TOLD = 10
 _NUMBER = re.compile(r"[-+]?[\d.,]+([eE][-+]?\d+)?")
+STANDARD_INPUT = "-"
+_FILE_NAME = re.compile(r"\.[A-Za-z]{2,7}$")
 
 
 def run(
@@ -102,3 +105,68 @@ def _cell(value: object) -> object:
     ):
         return f"'{value}"
     return value
+
+
+def read_instruments(arguments: Sequence[str]) -> list[dict[str, Any]]:
+    rows: list[dict[str, Any]] = []
+    for argument in arguments:
+        rows += _read_csv(argument) if _is_file(argument) else [{"symbol": argument}]
+    return rows
+
+
+def _is_file(argument: str) -> bool:
+    """Symbols have dots and slashes too, as .SPXW250919P5500 and VX/Q5 do, but none ends as a file's name does."""
+    if argument == STANDARD_INPUT or _FILE_NAME.search(argument):
+        return True
+    return any(mark in argument for mark in "./\\") and Path(argument[:255]).exists()
+
+
+def _read_csv(name: str) -> list[dict[str, Any]]:
+    from vdv import SnapshotError  # Imported here so that pricing a symbol does not wait for the readers.
+    from vdv.hosting import read_rows
+
+    try:
+        lines = read_rows(sys.stdin.buffer.read() if name == STANDARD_INPUT else Path(name).read_bytes(), _is_header)
+    except OSError as error:
+        stop(f"Cannot read {name}: {error.strerror}", Exit.BAD_INPUT)
+    except SnapshotError as error:
+        stop(f"{name}: {str(error).removeprefix('snapshot: ')}", Exit.BAD_INPUT)
+    if not lines:
+        stop(f"{name}: a line must name the columns: symbol, or root, expiry, strike and type.", Exit.BAD_INPUT)
+    headings = [_heading(cell) for cell in lines[0][1]]
+    if repeated := [heading for heading in headings if heading and headings.count(heading) > 1]:
+        stop(f"{name}: two columns are named {repeated[0]}.", Exit.BAD_INPUT)
+    if len(lines) == 1:
+        stop(f"{name} holds no instrument.", Exit.BAD_INPUT)
+    for number, cells in lines:
+        if any(cell.strip() for cell in cells[len(headings) :]):
+            stop(f"{name}: line {number} has more cells than there are columns.", Exit.BAD_INPUT)
+    return [
+        {heading: _value(heading, cell) for heading, cell in zip(headings, cells, strict=False) if heading}
+        for _, cells in lines[1:]
+    ]
+
+
+def _is_header(cells: Sequence[str]) -> bool:
+    headings = set(map(_heading, cells))
+    return "symbol" in headings or {"root", "expiry", "type"} <= headings
+
+
+def _heading(cell: str) -> str:
+    field = cell.strip().lower().replace(" ", "_")
+    return field if field in KNOWN else cell.strip()
+
+
+def _value(heading: str, cell: str) -> str | float | bool | None:
+    """Text that is no number stays text, for the service to refuse by name. The user's own columns are untouched."""
+    if heading not in KNOWN:
+        return cell
+    text = cell.strip()
+    if heading not in ("symbol", *WORDS) and text.lower() in ("true", "false"):
+        return text.lower() == "true"
+    if heading in NUMBERS:
+        try:
+            return number if math.isfinite(number := float(text)) else text
+        except ValueError:
+            return text or None
+    return (text.upper() if heading in ("root", "symbol") else text.lower()) or None

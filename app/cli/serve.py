@@ -31,7 +31,7 @@ GRACE_SECONDS = 10
 SWITCH_SECONDS = 0.0003
 """How long a busy thread may keep the interpreter from another. A request waits so long at each of its system calls."""
 FULL_COLLECTION_EVERY = 200
-"""So many of the garbage collector's middle rounds. At Python's 10, large books stop all threads each second."""
+"""Middle-generation collections between full ones. At Python's 10, large books stop all threads each second."""
 
 
 class Workers(Protocol):
@@ -56,7 +56,7 @@ def run(*, host: str, port: int, sample: bool) -> None:
         import vdv
         from vdv_app.api import create_app
         from vdv_app.cli.serve_sample import show_sample
-        from vdv_app.retention.schedule import keep_pruning
+        from vdv_app.retention.service import keep_pruning
 
         vdv.warm_up()
         workers = _workers(database, settings)
@@ -124,7 +124,7 @@ class _Server(uvicorn.Server):
 
 
 def _bind(host: str, port: int) -> socket.socket:
-    """It listens at once, since only that holds the port. Whoever connects during the warm-up waits for its end."""
+    """Open the port and listen at once, to hold it. A client that connects during the warm-up waits for its end."""
     try:
         family, kind, protocol, _, address = min(socket.getaddrinfo(host, port, type=socket.SOCK_STREAM))
         # asyncio turns off Nagle's algorithm only on a socket that names its protocol.

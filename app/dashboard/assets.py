@@ -1,20 +1,25 @@
 """The dashboard's files, compressed once and kept in memory."""
 
 import gzip
-from dataclasses import dataclass
+import json
+from dataclasses import dataclass, fields
 from functools import lru_cache
 from hashlib import sha256
 from html import escape
 from importlib import metadata
 from pathlib import Path
+from typing import Any
 
-from vdv_app.dashboard import products
+import vdv
+from vdv.hosting import PRODUCTS
+from vdv_app.pricing import schemas
 
 STATIC = Path(__file__).with_name("static")
 PLOTLY = "plotly.min.js"
 
 # Stated here because Windows's registry can map .js to text/plain, which a browser refuses to run as a module.
 MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
+PRODUCTS_MODULE = "pricer/products.js"
 
 
 @dataclass(frozen=True)
@@ -26,9 +31,9 @@ class Asset:
 
 
 def find(name: str, *, prefix: str = "") -> Asset | None:
-    """Only a listed name is opened, so no request can name a file elsewhere."""
-    if name == products.NAME:
-        return _asset(".js", products.module())
+    """The dashboard's file of this name. Only a listed name is opened, so no request can name a file elsewhere."""
+    if name == PRODUCTS_MODULE:
+        return _asset(".js", _products_module())
     path = _paths().get(name)
     return None if path is None else _read(path, path.stat().st_mtime_ns, prefix)
 
@@ -51,3 +56,31 @@ def _read(path: Path, _modified: int, prefix: str) -> Asset:
 def _asset(suffix: str, content: bytes) -> Asset:
     etag = f'W/"{sha256(content).hexdigest()[:20]}"'
     return Asset(MEDIA_TYPES[suffix], content, gzip.compress(content, compresslevel=6), etag)
+
+
+def _products_module() -> bytes:
+    """The table of products and the fields of `Instrument` as JavaScript, so that the page follows the library."""
+    products = [
+        {
+            "types": each.TYPES,
+            "underlyings": each.UNDERLYINGS,
+            "needs": each.NEEDS,
+            "mayHave": each.MAY_HAVE,
+            "strike": each.STRIKE,
+        }
+        for each in PRODUCTS
+    ]
+    described = schemas.Instrument.model_json_schema()["properties"]
+    terms = [_term(each.name, described[each.name]) for each in fields(vdv.Instrument) if each.kw_only]
+    constants = {"PRODUCTS": products, "TERMS": terms}
+    return "".join(f"export const {name} = {json.dumps(value)};\n" for name, value in constants.items()).encode()
+
+
+def _term(name: str, schema: dict[str, Any]) -> dict[str, Any]:
+    """How the page should ask for one field. Its `kind` is date, number, integer, boolean or string."""
+    return {
+        "name": name,
+        "kind": schema.get("format") or schema["anyOf"][0]["type"],
+        "choices": [each for each in schema.get("enum", ()) if each],
+        "help": schema.get("description", "").replace("`", ""),
+    }

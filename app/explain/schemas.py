@@ -6,8 +6,7 @@ import vdv
 from vdv import hosting
 from vdv_app.calibrations.schemas import LatestQuery
 from vdv_app.kit.mirror import mirror
-from vdv_app.kit.schemas import Output
-from vdv_app.kit.times import MarketTime
+from vdv_app.kit.schemas import MarketTime, Output
 from vdv_app.positions.schemas import Origin, PositionsRequest, Skipping
 from vdv_app.pricing.schemas import Sampling
 

@@ -6,17 +6,17 @@ from datetime import timedelta
 from fastapi import Response
 
 import vdv
-from vdv.hosting import Problem, costs
+from vdv.hosting import Problem, explain_seconds
 from vdv_app.calibrations.choice import Chosen, choose, opened
 from vdv_app.explain import schemas
-from vdv_app.kit.answers import as_json
 from vdv_app.kit.body import Body
 from vdv_app.kit.lanes import Turn
+from vdv_app.kit.schemas import as_json
 from vdv_app.kit.spreadsheet import csv_response
 from vdv_app.positions.schemas import PositionsQuery
 from vdv_app.positions.service import SentPositions, read_positions
 from vdv_app.pricing.columns import with_newest_columns_last
-from vdv_app.pricing.instruments import TERMS, terms_of
+from vdv_app.pricing.schemas import TERMS, terms_of
 from vdv_app.pricing.valuing import needs
 from vdv_app.problems import InvalidError, NotFoundError
 from vdv_storage.models import Verdict
@@ -50,10 +50,10 @@ def explain(turn: Turn, body: Body, query: PositionsQuery) -> Response:
 
 
 def _admit(turn: Turn, sent: SentPositions[schemas.ExplainRequest]) -> tuple[dict[str, Chosen], vdv.Valuation]:
-    """Both ends, and the valuation at the first."""
+    """Choose the two calibrations and a lane with room for the work. It returns them, and the first's valuation."""
     ends = dict(zip(("from", "to"), _ends(turn, sent.asked), strict=True))
     before = opened(turn, ends["from"].calibration_id).at()
-    needs(turn, sent.workload, costs.explain_seconds(before, sent.workload, paths=sent.asked.paths))
+    needs(turn, sent.workload, explain_seconds(before, sent.workload, paths=sent.asked.paths))
     return ends, before
 
 

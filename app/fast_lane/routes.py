@@ -15,7 +15,7 @@ from vdv_app.problems import InvalidError, faults_of
 
 
 class FastLaneRoute(APIRoute):
-    """For `async def route(request: Request, query: Annotated[Model, Query()]) -> Response`, under a read key.
+    """A route `async def route(request: Request, query: Annotated[Model, Query()]) -> Response` that needs a read key.
 
     It is declared and documented like any other route. No dependency runs.
     """

@@ -16,11 +16,11 @@ log = logging.getLogger(__name__)
 Reader = asyncio.Future[list[str]]
 
 SHARE_OF_WAIT = 0.25
-"""Of the time that a wait on the database may take. A reader that gets no answer here then asks in the usual way."""
+"""The share of the database timeout that a shared query may take. After that, its callers query on their own."""
 
 
 class SharedQuery:
-    """It runs once at a time, for all who asked before it was sent. So no answer is older than its question."""
+    """A query that runs once for all who asked before it was sent. So no answer is older than its question."""
 
     def __init__(self, database: Database, query: str) -> None:
         self._options = database.engine.dialect.create_connect_args(database.engine.url)[1]

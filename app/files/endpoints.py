@@ -1,11 +1,11 @@
 from fastapi import APIRouter, Request
 
 from vdv_app.files import service
-from vdv_app.files.schemas import IdentifiedFiles
+from vdv_app.files.service import IdentifiedFiles
 from vdv_app.kit.body import receive_body
 from vdv_app.kit.lanes import in_turn
 from vdv_app.problems import documented
-from vdv_app.snapshots.body import uploads_of
+from vdv_app.snapshots.service import uploads_of
 
 router = APIRouter(prefix="/files", tags=["snapshots"], responses=documented(400, 413, 415, 422, 429))
 

@@ -4,16 +4,34 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from io import BytesIO
+from typing import Literal
+
+from pydantic import Field
 
 import vdv
 from vdv.hosting import date_file
-from vdv_app.files.schemas import IdentifiedFile, IdentifiedFiles
 from vdv_app.kit.lanes import Turn
+from vdv_app.kit.schemas import MarketTime, Output
 from vdv_app.positions.service import SPARE_ROWS
 from vdv_app.snapshots.service import check_size, reading
 from vdv_storage.uploads import Upload
 
 FEWEST_IN_A_CHAIN = 100
+
+
+class IdentifiedFile(Output):
+    name: str | None = Field(description="Null for a bare request body.")
+    holds: Literal["quotes", "positions"] | None = Field(description="Null if it cannot be read as either.")
+    as_of: MarketTime | None = Field(default=None, description="The time of its quotes, if it gives one.")
+    taken_at: MarketTime | None = Field(
+        default=None, description="When it was saved, which is later than `as_of` if that was after hours."
+    )
+    quotes_error: str | None = Field(default=None, description="Why it cannot be read as quotes, if `holds` is null.")
+    positions_error: str | None = Field(default=None, description="Likewise, as positions.")
+
+
+class IdentifiedFiles(Output):
+    files: list[IdentifiedFile] = Field(description="One for each file, in order.")
 
 
 def identify(turn: Turn, uploads: Sequence[Upload]) -> IdentifiedFiles:
@@ -41,11 +59,11 @@ def _identified(upload: Upload, most_positions: int, limits: vdv.Limits) -> Iden
     if rows and (dating is None or _is_book(rows)):
         return IdentifiedFile(name=upload.name, holds="positions")
     if dating:
-        return IdentifiedFile(name=upload.name, holds="quotes", as_of=dating.as_of, taken_at=dating.taken_at)
+        return IdentifiedFile(name=upload.name, holds="quotes", as_of=dating[0], taken_at=dating[1])
     return IdentifiedFile.model_validate({"name": upload.name, "holds": None, **errors})
 
 
 def _is_book(rows: Sequence[vdv.Position | vdv.UnpricedPosition]) -> bool:
-    """For a file that reads as both: a book may show bids and asks, and a chain one's positions or a trade's size."""
+    """Whether a file that reads as both a book and a chain is a book. Either may show bids, asks and sizes."""
     held = [each.quantity for each in rows if isinstance(each, vdv.Position) and each.quantity]
     return 2 * len(held) > len(rows) and (min(held) < 0 or len(rows) < FEWEST_IN_A_CHAIN)

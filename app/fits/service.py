@@ -10,8 +10,8 @@ from vdv.hosting import Comparison, Floats, compare, outline, tenors, underlying
 from vdv_app.calibrations.choice import choose, opened
 from vdv_app.calibrations.service import choose as choose_row
 from vdv_app.fits import schemas
-from vdv_app.kit.answers import as_json
 from vdv_app.kit.lanes import Turn
+from vdv_app.kit.schemas import as_json
 from vdv_app.snapshots.service import read_stored
 from vdv_storage import calibrations
 from vdv_storage.database import CATALOGUE, Database

@@ -11,10 +11,10 @@ from vdv_app.context import AppContext
 from vdv_app.health.metrics import Metrics
 from vdv_app.kit.schemas import Output
 from vdv_app.problems import UnavailableError, documented
-from vdv_storage.errors import DISK_FULL
+from vdv_storage.lookup import DISK_FULL
 
 probes = APIRouter(tags=["health"])
-"""These need no key."""
+"""The routes that an orchestrator polls. They need no key."""
 
 router = APIRouter(tags=["health"])
 

@@ -22,7 +22,7 @@ from vdv_storage.snapshots import store
 
 log = logging.getLogger(__name__)
 
-STANDING = (JobStatus.queued, JobStatus.running, JobStatus.succeeded)
+REUSABLE_STATUSES = (JobStatus.queued, JobStatus.running, JobStatus.succeeded)
 
 
 @dataclass(frozen=True)
@@ -134,7 +134,9 @@ def _standing(session: Session, snapshots: Sequence[Snapshot], order: Order) -> 
     rows = session.execute(
         select(Snapshot, Job)
         .join(Job, Job.snapshot_id == Snapshot.id)
-        .where(Snapshot.as_of.between(min(times), max(times)), Job.model == order.model, Job.status.in_(STANDING))
+        .where(
+            Snapshot.as_of.between(min(times), max(times)), Job.model == order.model, Job.status.in_(REUSABLE_STATUSES)
+        )
         .order_by(Job.created_at, Job.id)
     )
     # Settings are compared here: each database reads JSON in its own way, and older rows lack the newer ones.

@@ -14,7 +14,7 @@ from vdv_storage.models import JOINT_MODEL
 
 @dataclass(frozen=True)
 class Order:
-    """It names every choice, so a stored job means the same after the defaults change."""
+    """The model and settings of a job. Every choice is named, so a stored job means the same if defaults change."""
 
     model: str
     settings: JobSettings

@@ -4,8 +4,7 @@ from uuid import UUID
 from pydantic import Field
 
 from vdv_app.kit.pagination import PageQuery
-from vdv_app.kit.schemas import Output
-from vdv_app.kit.times import MarketTime
+from vdv_app.kit.schemas import MarketTime, Output
 from vdv_storage.job_settings import JobSettings
 from vdv_storage.models import JobStatus, Verdict
 

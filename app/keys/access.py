@@ -14,12 +14,12 @@ RANK = {Role.read: 0, Role.write: 1}
 
 
 async def is_open(context: Context, scope: Scope) -> bool:
-    """Only a loopback service that has never had a key asks for none. So revoking the last key opens nothing."""
+    """Whether no key is needed: only on loopback, if there has never been one. Revoking the last key opens nothing."""
     return not context.exposed and not await context.memory.recall(scope, service.roles)
 
 
 class _Needs(HTTPBearer):
-    """As an `HTTPBearer` it appears in the OpenAPI document, and gives /docs its Authorize button."""
+    """A route's check of its key. As an `HTTPBearer` it gives /docs its Authorize button."""
 
     def __init__(self, role: Role) -> None:
         super().__init__(scheme_name="key", description="From `vdv keys create`. Until one is made, none is needed.")

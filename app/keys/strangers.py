@@ -39,7 +39,7 @@ class RefuseStrangers:
         await self._app(scope, receive, send)
 
     async def _is_open(self, scope: Scope) -> bool:
-        """Once there is a key it stops asking, so that behind a proxy /healthz does not wait on the database."""
+        """Whether no key has ever been made. Once one has, the database is not asked again, so probes never wait."""
         try:
             self._has_had_key = self._has_had_key or not await is_open(self._context, scope)
         except SQLAlchemyError:

@@ -8,18 +8,22 @@ import asyncio
 import gzip
 import re
 import zlib
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import AsyncGenerator, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from io import BytesIO
 
 from fastapi import Request
+from python_multipart.exceptions import FormParserError
+from starlette.datastructures import FormData, UploadFile
+from starlette.formparsers import MultiPartException, MultiPartParser
 from starlette.requests import ClientDisconnect
 
 from vdv.hosting import MOST_SCENARIOS, JsonGauge, TooDeepError, chunks
 from vdv_app.context import context_of
 from vdv_app.kit.lanes import Turn
 from vdv_app.kit.transit import STALLED_SECONDS, took
-from vdv_app.problems import BadRequestError, BusyError, TooLargeError, UnsupportedError
+from vdv_app.problems import BadRequestError, BusyError, TooLargeError, UnavailableError, UnsupportedError
 from vdv_storage.settings import Settings
 
 # Many clients read no answer until they have sent everything, and would see a reset connection in place of the 413.
@@ -27,24 +31,25 @@ from vdv_storage.settings import Settings
 DISCARDED_LIMITS = 4
 TINY_BYTES = 2048
 FEW_ITEMS = 2048
-"""So many are cheap to parse, and a route then counts them exactly. A gauge takes any list for the instruments."""
+"""A body with up to this many items is parsed without a size estimate, and the route then counts them exactly."""
 ITEM_BYTES, COPIES = 5000, 6
 """The memory that one instrument takes on its way to an answer, and that which each byte of JSON takes once parsed."""
 MEASURING_SECONDS = 2e-8
-"""For a byte."""
+"""The time that it takes to measure one byte of JSON."""
 _COMPRESSION = re.compile(r"\b(gzip|deflate|compress|br|zstd)\b")
+MAX_NAME_LENGTH = 255
 
 
 @dataclass(frozen=True)
 class Body:
-    """As it was sent. It is measured in `pieces` before it is `unpacked`, so that a refusal costs little memory."""
+    """A request body as sent. It is measured in `pieces` before it is `unpacked`, so a refusal costs little memory."""
 
     sent: bytes
     is_gzip: bool
     settings: Settings
 
     def pieces(self) -> Iterator[bytes]:
-        """With any `Content-Encoding` undone."""
+        """The body in pieces, with any `Content-Encoding` undone."""
         if not self.is_gzip:
             yield from chunks(BytesIO(self.sent))
             return
@@ -90,7 +95,7 @@ def json_of(turn: Turn, body: Body, lists: Sequence[str]) -> bytes:
 
 
 def measure_json(pieces: Iterable[bytes], settings: Settings, lists: Sequence[str], *, most: int) -> tuple[int, int]:
-    """About how many items it lists, and its bytes. A refusal names the one of `lists` that went over."""
+    """About how many items the JSON lists, and its size. A refusal names the one of `lists` that was too long."""
     gauge, size = JsonGauge(nesting=settings.max_nesting), 0
     try:
         for name, piece in _by_list(pieces, lists):
@@ -157,7 +162,52 @@ async def _received(request: Request) -> bytes:
 
 
 def _joined(pieces: Iterable[bytes]) -> bytes:
-    """In half the memory of `bytes.join`, which holds the pieces as well as the whole."""
+    """Join the pieces in half the memory of `bytes.join`, which holds them as well as the whole."""
     whole = BytesIO()
     whole.writelines(pieces)
     return whole.getvalue()
+
+
+class _FormParser(MultiPartParser):
+    """Starlette drops a last part that is cut short, which would leave a request without one of its files."""
+
+    ended = False
+
+    def on_end(self) -> None:
+        self.ended = True
+
+
+def is_form(request: Request) -> bool:
+    return request.headers.get("content-type", "").lower().startswith("multipart/form-data")
+
+
+@contextmanager
+def read_form(turn: Turn, body: Body, *, most_files: int) -> Iterator[FormData]:
+    """Parse a multipart form, on a thread other than the event loop's. A large file stays on disk until it is left."""
+    most = body.settings.max_body_bytes
+    parser = _FormParser(turn.request.headers, _chunks(turn, body), max_files=most_files, max_part_size=most)
+    try:
+        form = asyncio.run(parser.parse())
+    except (MultiPartException, FormParserError) as error:
+        raise BadRequestError(f"The multipart form cannot be read. {error}") from error
+    except OSError as error:
+        raise UnavailableError(f"The server cannot keep the form in its temporary folder: {error.strerror}.") from error
+    try:
+        if not parser.ended:
+            raise BadRequestError("The multipart form ends before its closing boundary.")
+        yield form
+    finally:
+        for _, part in form.multi_items():
+            if isinstance(part, UploadFile):
+                part.file.close()
+
+
+def printable(name: str) -> str:
+    return "".join(c if c.isprintable() else "\N{REPLACEMENT CHARACTER}" for c in name[:MAX_NAME_LENGTH])
+
+
+async def _chunks(turn: Turn, body: Body) -> AsyncGenerator[bytes, None]:
+    size = 0
+    for piece in body.pieces():
+        turn.holds(size := size + len(piece))
+        yield piece

@@ -29,7 +29,7 @@ Answer = TypeVar("Answer")
 
 @dataclass(eq=False)
 class Lane:
-    """Each of its requests is within `seconds` of a core and `bytes` of memory, by estimate."""
+    """A pool of threads for requests that are estimated to take at most `seconds` of a core and `bytes` of memory."""
 
     seconds: float
     bytes: int
@@ -66,12 +66,12 @@ class Turn:
         return context_of(self.request)
 
     def holds(self, size: float) -> None:
-        """Call this before taking about so many bytes of memory."""
+        """Declare that the work is about to take `size` bytes of memory. It moves to a larger lane if need be."""
         if size > self.lane.bytes:
             self._move(0, size)
 
     def needs(self, seconds: float) -> None:
-        """Call this before work of about so long. Raises TooLargeError if no lane allows it."""
+        """Declare that the work is about to take this long. Raises TooLargeError if no lane allows that."""
         if seconds > MOST_SECONDS:
             raise TooLargeError(
                 f"This is at least {seconds / MOST_SECONDS:,.1f} times the work that one request may take. Split its "
@@ -83,7 +83,7 @@ class Turn:
     def within(
         self, limits: Limits, read: Callable[[Limits], Answer], *, row_bytes: int, survey: Callable[[], None] | None
     ) -> Answer:
-        """`read` some files under `limits`, or under lower ones that suit this lane, if a row takes so many bytes.
+        """Call `read` under `limits`, or under the lower limits that this lane's memory allows for rows of that size.
 
         What a packed file holds is known only as it is read. Over the lower limits, it moves to the last lane. Its
         `survey` runs first, so that a refusal does not wait there.
@@ -119,7 +119,7 @@ _queues: RunVar[dict[Lane, _Queue]] = RunVar("lanes")
 async def in_turn(
     request: Request, work: Callable[[Turn], Answer], *, lane: Lane = QUICK, must_finish: bool = False
 ) -> Answer:
-    """`work`, in this lane or a later one. Raises BusyError at once if too many are waiting there.
+    """Run `work` in this lane or a slower one. Raises BusyError at once if too many requests are waiting there.
 
     The body must have been received. If the client leaves, the work is dropped or stopped, unless it `must_finish`.
     """
@@ -190,7 +190,7 @@ def _abandoned() -> ApiError:
 
 @contextmanager
 def _without_full_collections() -> Iterator[None]:
-    """Each would walk a large book's million objects, and no other thread can run meanwhile."""
+    """Put off full garbage collections. Each would walk a large book's million objects while no thread can run."""
     young, middle, old = gc.get_threshold()
     gc.set_threshold(young, middle, 2**30)
     try:

@@ -7,8 +7,7 @@ from pydantic import Field
 from sqlalchemy import ColumnElement, Select, func
 from sqlalchemy.orm import InstrumentedAttribute, Session
 
-from vdv_app.kit.schemas import Input, Output
-from vdv_app.kit.times import Since, Until
+from vdv_app.kit.schemas import Input, Output, Since, Until
 
 Item = TypeVar("Item", bound=Output)
 

@@ -32,7 +32,7 @@ class UnderPrefix:
 
 
 async def _send_without_origin(send: Send, message: Message) -> None:
-    """Only the proxy knows the public origin. Given this server's, nginx puts the prefix in a second time."""
+    """Strip the origin from a redirect. Only the proxy knows the public one, and nginx would add the prefix twice."""
     if message["type"] == "http.response.start" and message["status"] == HTTPStatus.TEMPORARY_REDIRECT:
         headers = MutableHeaders(scope=message)
         headers["Location"] = str(URL(headers["Location"]).replace(scheme="", netloc=""))

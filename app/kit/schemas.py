@@ -1,6 +1,18 @@
-"""Bases for what routes take and give."""
+"""Bases for what routes take and give. Valuation times in them are the market's, so New York's clock is the default."""
 
-from pydantic import BaseModel, ConfigDict
+from collections.abc import Iterable
+from datetime import UTC, date, datetime, time
+from functools import partial
+from io import BytesIO
+from typing import Annotated
+
+from fastapi import Response
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, WithJsonSchema
+
+from vdv.hosting import NEW_YORK
+
+END_OF_TIME = datetime(9999, 12, 31, tzinfo=UTC)
+"""9999-12-31 is the usual way to write "no end", and in New York it ends later than UTC can say."""
 
 
 class Input(BaseModel):
@@ -11,3 +23,44 @@ class Input(BaseModel):
 
 class Output(BaseModel):
     model_config = ConfigDict(from_attributes=True, allow_inf_nan=False)
+
+
+def _parse(text: object, *, time_of_day: time) -> datetime:
+    try:
+        if not isinstance(text, str):
+            raise ValueError
+        try:
+            moment = datetime.combine(date.fromisoformat(text), time_of_day)
+        except ValueError:
+            moment = datetime.fromisoformat(text)
+        return min(moment if moment.tzinfo else moment.replace(tzinfo=NEW_YORK), END_OF_TIME).astimezone(UTC)
+    except (ValueError, OverflowError):
+        raise ValueError(
+            "Give a date such as 2024-03-01 or a time such as 2024-03-01T16:00:00-05:00 (in a URL, + is %2B)"
+        ) from None
+
+
+_TEXT = WithJsonSchema({"type": "string"})
+
+Since = Annotated[datetime, BeforeValidator(partial(_parse, time_of_day=time.min)), _TEXT]
+"""A lower bound: a bare date means the start of that day."""
+
+Until = Annotated[datetime, BeforeValidator(partial(_parse, time_of_day=time.max)), _TEXT]
+"""An upper bound: a bare date means the end of that day."""
+
+MarketTime = Annotated[datetime, AfterValidator(lambda moment: moment.astimezone(NEW_YORK))]
+
+
+def as_json(answer: BaseModel, **lists: Iterable[BaseModel]) -> Response:
+    """The answer as a JSON response. `lists` supplies the items of the fields that are left empty in `answer`.
+
+    They are written one at a time. Written at once, a long list would hold up every other thread.
+    """
+    body, rest = BytesIO(), answer.model_dump_json(exclude_unset=True).encode()
+    for name, items in lists.items():
+        before, opening, rest = rest.partition(f'"{name}":['.encode())  # A quote in a user's text is escaped.
+        body.write(before + opening)
+        for place, item in enumerate(items):
+            body.write(b"," * (place > 0) + item.model_dump_json(exclude_unset=True).encode())
+    body.write(rest)
+    return Response(body.getvalue(), media_type="application/json")

@@ -11,8 +11,7 @@ from pydantic_core import from_json
 from starlette.datastructures import UploadFile
 
 from vdv.hosting import MOST_SCENARIOS, Problem, chunks
-from vdv_app.kit.body import FEW_ITEMS, Body, measure_json
-from vdv_app.kit.forms import is_form, printable, read_form
+from vdv_app.kit.body import FEW_ITEMS, Body, is_form, measure_json, printable, read_form
 from vdv_app.kit.lanes import Turn
 from vdv_app.problems import InvalidError
 from vdv_storage.settings import Settings
@@ -22,7 +21,7 @@ HOW_TO_SEND = "Send one file, as `curl -F positions=@book.csv` does"
 
 
 def is_file(request: Request, body: Body) -> bool:
-    """By its first bytes, since `curl --data-binary` names no type of its own."""
+    """Whether the body is a file and not JSON. Its first bytes decide, as `curl --data-binary` names no type."""
     kind = request.headers.get("content-type", "").lower()
     if is_form(request) or "csv" in kind:
         return True

@@ -28,7 +28,7 @@ class PositionsRequest(Input):
 
 
 class PositionsQuery(Format):
-    """Its other parameters are the fields of a request that is sent as a file. `read_positions` judges them."""
+    """The query of a book that is sent as a file. Other parameters are the request's fields: see `read_positions`."""
 
     model_config = ConfigDict(extra="ignore")
 

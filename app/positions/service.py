@@ -28,7 +28,7 @@ from vdv_app.kit.body import ITEM_BYTES, Body, json_of
 from vdv_app.kit.lanes import Turn
 from vdv_app.positions import schemas
 from vdv_app.positions.body import Pairs, fields_of, file_of, is_file, lists_of
-from vdv_app.pricing.instruments import instrument_of, terms_of
+from vdv_app.pricing.schemas import instrument_of, terms_of
 from vdv_app.pricing.valuing import check_count, read_json, sample_of
 from vdv_app.problems import InvalidError, TooLargeError, describe, faults_of
 
@@ -37,12 +37,12 @@ Found = TypeVar("Found")
 Entry = vdv.Position | vdv.UnpricedPosition
 
 SPARE_ROWS = 1000
-"""For titles, totals and empty rows. The positions themselves are counted exactly."""
+"""The rows that a file may have beyond the limit on positions, for titles, totals and empty rows."""
 
 
 @dataclass(frozen=True)
 class HeldPositions:
-    """Those that have a price, each with its symbol read. `places` gives each one's place among those sent."""
+    """The positions that have a price, with their symbols read. `places` gives each one's index among those sent."""
 
     positions: list[vdv.Position]
     places: list[int]
@@ -72,7 +72,7 @@ class HeldPositions:
         return {name: rows for name, rows in left_out.items() if rows is not None}
 
     def counts(self, *, with_unpriced: bool = True) -> dict[str, int]:
-        """The same as the last cells of a CSV's rows. A table of positions has a row for each unpriced one."""
+        """How many rows were skipped, as a CSV's last cells. A table of positions lists the unpriced ones instead."""
         return {name: len(rows) for name, rows in self.skipped().items() if with_unpriced or name != "unpriced"}
 
 
@@ -84,7 +84,7 @@ class SentPositions(Generic[Asked]):
     workload: Workload
 
     def valued(self, at: vdv.Valuation, work: Callable[[list[vdv.Position]], Found]) -> tuple[HeldPositions, Found]:
-        """`work` on those that have a price. Any other refuses the request, unless it asked to skip them.
+        """Run `work` on the positions that have a price. Any other refuses the request, unless it asked to skip them.
 
         So does one that has a price `at` the valuation, but none at a later time that `work` goes on to.
         """
@@ -118,7 +118,7 @@ def read_positions(
     query: schemas.PositionsQuery,
     admit: Callable[[Turn, SentPositions[Asked]], Found],
 ) -> tuple[SentPositions[Asked], Found]:
-    """From a JSON body of this `kind`, or from a file, as the body or in a form, with the other fields beside it.
+    """Read a book from a JSON body of this `kind`, or from a file (the body, or a form) with its other fields.
 
     `admit` tells the turn what some positions need. It is shown a sample of a long list first, and then all of them.
     What it then returns comes back too.

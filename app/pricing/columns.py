@@ -1,9 +1,14 @@
-"""The columns of CSV answers. Sheets refer to them by their place, so a new one must not move the others."""
+"""Answers for spreadsheets: one value as plain text, or CSV. Sheets refer to columns by place, so none may move."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+from fastapi import Response
+
+from vdv.hosting import Problem
 from vdv_app.pricing import schemas
+from vdv_app.problems import InvalidError
 
 SOURCE_COLUMNS = ("calibration_id", "valuation_time", "verdict")
 ERROR_COLUMNS = tuple(f"greek_errors.{name}" for name in schemas.Greeks.model_fields)
@@ -22,7 +27,8 @@ RELEASED = {
     "buckets": ("risk", "expiry", "value", *_SOURCE),
 }
 NEWEST = ("starts_on", "passed_over")
-"""In the order in which they were added, since the second release. They follow all others."""
+"""The columns that have been added since the second release, in the order in which they were. They come last."""
+FIELDS = (*schemas.Quote.model_fields, *schemas.Greeks.model_fields, *schemas.Source.model_fields)
 
 
 def with_newest_columns_last(columns: Iterable[str]) -> list[str]:
@@ -45,3 +51,34 @@ def result_cells(fields: Mapping[str, Any]) -> dict[str, Any]:
     errors, instrument = fields.get("greek_errors"), fields.get("instrument")
     spread = {f"greek_errors.{name}": value for name, value in vars(errors).items()} if errors else {}
     return {**fields, **spread, **(vars(instrument) if instrument else {})}
+
+
+def check_field(query: schemas.SymbolQuery) -> str | None:
+    if query.field is not None and query.field not in FIELDS:
+        raise InvalidError.at(Problem("field", f"Should be one of {', '.join(FIELDS)}"))
+    if query.field and query.format == "csv":
+        raise InvalidError.at(Problem("field", "Give field or format=csv, not both"))
+    return query.field
+
+
+def as_text(
+    field: str, source: schemas.Source, results: Sequence[schemas.Price | schemas.Unpriced], symbols: Sequence[str]
+) -> Response:
+    """A line for each result. A sheet would take an empty one for 0, so a value that is missing refuses them all."""
+    lines = []
+    for symbol, result in zip(symbols, results, strict=True):
+        if isinstance(result, schemas.Unpriced):
+            raise InvalidError.at(Problem("symbol", f"{symbol[:40]}: {result.error}"))
+        value = (source if field in schemas.Source.model_fields else result).model_dump(mode="json", include={field})[
+            field
+        ]
+        if value is None and field != "warning":
+            raise InvalidError.at(Problem("field", f"{symbol[:40]} has no {field}"))
+        lines.append(_written(value))
+    return Response("\n".join(lines), media_type="text/plain", headers={"X-Content-Type-Options": "nosniff"})
+
+
+def _written(value: object) -> str:
+    if isinstance(value, bool):
+        return str(value).upper()
+    return np.format_float_positional(value, trim="-") if isinstance(value, float) else str(value or "")

@@ -1,15 +1,16 @@
+"""What `/price` takes and gives, and the library's instruments that go with those."""
+
 from typing import Annotated, Any, Self
 from uuid import UUID
 
 from pydantic import Field, SkipValidation, model_validator
 
 import vdv
-from vdv.hosting import BARRIER_TYPES, PATHS, PROXIES, ROOTS, START_FIXINGS, TYPES
+from vdv.hosting import BARRIER_TYPES, PATHS, PROXIES, ROOTS, START_FIXINGS, TYPES, named_by
 from vdv_app.calibrations.schemas import LatestQuery
 from vdv_app.kit.mirror import mirror
-from vdv_app.kit.schemas import Input, Output
+from vdv_app.kit.schemas import Input, MarketTime, Output, Until
 from vdv_app.kit.spreadsheet import Format
-from vdv_app.kit.times import MarketTime, Until
 from vdv_storage.models import Verdict
 
 SYMBOLS = "Such as SPXW250919P05500000, .SPXW250919P5500, SPX US 09/19/25 P5500 Index, VXQ5, ESU5 or SPY."
@@ -150,3 +151,19 @@ class Prices(Source):
 
 class SymbolPrice(Price, Source):
     """One symbol's price, and the calibration that gave it."""
+
+
+TERMS = tuple(Instrument.model_fields)
+
+
+def instrument_of(given: Instrument) -> vdv.Instrument | str:
+    """A future whose year has one digit stays a symbol. Raises InstrumentError for a symbol that cannot be read."""
+    fields = vars(given)
+    if "symbol" not in fields:
+        return vdv.Instrument(**{name: fields[name] for name in TERMS})
+    return named_by(fields["symbol"], {name: fields[name] for name in TERMS if fields[name] is not None})
+
+
+def terms_of(instrument: object) -> dict[str, Any]:
+    """The fields that it has."""
+    return {name: value for name in TERMS if (value := getattr(instrument, name, None)) is not None}

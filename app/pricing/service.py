@@ -8,15 +8,22 @@ from fastapi import Response
 from pydantic import ValidationError
 
 import vdv
-from vdv.hosting import PATHS, Problem, Workload, as_priced, costs, named_by
-from vdv_app.kit.answers import as_json
+from vdv.hosting import PATHS, Problem, Workload, as_priced, named_by, price_seconds
 from vdv_app.kit.body import ITEM_BYTES, Body, json_of
 from vdv_app.kit.lanes import Turn
+from vdv_app.kit.schemas import as_json
 from vdv_app.kit.spreadsheet import csv_response
 from vdv_app.pricing import schemas
-from vdv_app.pricing.cell import as_text, check_field
-from vdv_app.pricing.columns import ERROR_COLUMNS, SOURCE_COLUMNS, result_cells, source_cells, with_later_columns_last
-from vdv_app.pricing.instruments import TERMS, instrument_of, terms_of
+from vdv_app.pricing.columns import (
+    ERROR_COLUMNS,
+    SOURCE_COLUMNS,
+    as_text,
+    check_field,
+    result_cells,
+    source_cells,
+    with_later_columns_last,
+)
+from vdv_app.pricing.schemas import TERMS, instrument_of, terms_of
 from vdv_app.pricing.valuing import check_count, chosen_by, needs, read_json, sample_of, valuing
 from vdv_app.problems import InvalidError, describe, faults_of
 
@@ -89,11 +96,11 @@ def _price_one(turn: Turn, query: schemas.SymbolQuery, *, greeks: bool) -> Respo
 
 def _needs(turn: Turn, at: vdv.Valuation, items: Sequence[Item], *, greeks: bool, paths: int) -> None:
     workload = Workload.of(as_priced(each for each in items if isinstance(each, vdv.Instrument)))
-    needs(turn, workload, costs.price_seconds(at, workload, greeks=greeks, paths=paths))
+    needs(turn, workload, price_seconds(at, workload, greeks=greeks, paths=paths))
 
 
 def quote_fields(price: vdv.Price) -> dict[str, Any]:
-    """Those of `schemas.Quote` that apply."""
+    """A price as the fields of `schemas.Quote`, without the optional ones that it lacks."""
     fields = dict(zip(QUOTE_FIELDS, _quote_of(price), strict=True))
     for name in OPTIONAL_FIELDS:
         if fields[name] is None:

@@ -20,7 +20,7 @@ Valued = tuple[vdv.Valuation, dict[str, Any]]
 """A valuation, and the fields of the answer's `Source`."""
 
 FUTURE_SECONDS = 0.002
-"""For each live future, whose smile may have to be solved."""
+"""The time that each live future may take, since its smile may have to be solved."""
 SAMPLE = 2000
 
 
@@ -45,7 +45,7 @@ def chosen_by(turn: Turn, choice: Choice) -> Chosen:
 
 @contextmanager
 def valuing(turn: Turn, chosen: Chosen, levels: Levels) -> Iterator[Valued]:
-    """At `levels`. A bad setting refuses the request."""
+    """The chosen calibration at `levels`, and the fields of its `Source`. A bad setting refuses the request."""
     calibration = opened(turn, chosen.calibration_id)
     turn.needs(FUTURE_SECONDS * levels.futures_given)
     with refusing_settings():

@@ -54,7 +54,7 @@ def _last_of_day(session: Session, jobs: Sequence[Job]) -> set[UUID]:
 def _starts_of_live_jobs(session: Session, day: date) -> set[UUID | None]:
     asked = [
         (job, JobSettings.model_validate(job.settings))
-        for job in _jobs_valued(session, day, day + starts.REACH, only_live=True)
+        for job in _jobs_valued(session, day, day + starts.OLDEST_START, only_live=True)
     ]
     return {
         starts.previous(session, job.as_of, settings.for_library(job.model))

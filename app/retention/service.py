@@ -1,5 +1,6 @@
 """Deleting what the policy can spare, a little at a time, while the service runs."""
 
+import logging
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,6 +8,7 @@ from datetime import date, datetime, timedelta
 from uuid import UUID
 
 from sqlalchemy import delete, func, select
+from sqlalchemy.exc import OperationalError
 from sqlalchemy.orm import Session
 
 from vdv_app.retention.policy import days_with_old_jobs, spare_jobs
@@ -26,11 +28,14 @@ from vdv_storage.stamp import restamp
 JOBS_AT_ONCE = 20
 PAUSE_SECONDS = 0.15
 """Between transactions. A process that waits for SQLite's lock tries again only every tenth of a second."""
+log = logging.getLogger(__name__)
+
+INTERVAL_SECONDS = 3600
 
 
 @dataclass(frozen=True)
 class Tally:
-    """`size` is that of the arrays and files, in bytes."""
+    """What pruning deleted. `size` is that of the calibrations' arrays and the snapshots' files, in bytes."""
 
     calibrations: int = 0
     jobs: int = 0
@@ -98,7 +103,7 @@ def _thin(database: Database, day: date, ended_before: datetime) -> Tally:
 
 
 def _batch(session: Session, jobs: Sequence[Job], *, gone: set[UUID]) -> _Batch:
-    """`gone` are snapshots that a dry run has counted already, and that therefore hold on to no file."""
+    """All that goes with these jobs. `gone` are snapshots that a dry run has counted already, and that keep no file."""
     job_ids, snapshots = [job.id for job in jobs], {job.snapshot_id for job in jobs}
     calibrations = [job.calibration_id for job in jobs if job.calibration_id]
     snapshots -= set(
@@ -131,3 +136,16 @@ def _delete(session: Session, batch: _Batch) -> None:
     }
     session.add_all(Pruned(id=key, kind=table.__tablename__) for table, keys in records.items() for key in keys)
     restamp(session)
+
+
+def keep_pruning(database: Database, keep_days: int) -> None:
+    """Now and every hour. It never returns, so give it a thread that ends with the process."""
+    while True:
+        try:
+            if tallies := prune(database, keep_days=keep_days):
+                log.info("Pruned %s, as VDV_KEEP_DAYS is %d", sum(tallies.values(), Tally()), keep_days)
+        except OperationalError as error:
+            log.warning("Pruning is put off for an hour, as the database is not answering: %s", error)
+        except Exception:
+            log.exception("Pruning met a fault in vdv")
+        time.sleep(INTERVAL_SECONDS)

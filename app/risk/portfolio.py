@@ -7,14 +7,14 @@ from typing import Any
 from fastapi import Response
 
 import vdv
-from vdv.hosting import SPX_SHIFTS, VIX_SHIFTS, Subtotal, costs
-from vdv_app.kit.answers import as_json
+from vdv.hosting import SPX_SHIFTS, VIX_SHIFTS, Subtotal, portfolio_seconds
 from vdv_app.kit.body import Body
 from vdv_app.kit.lanes import Turn
+from vdv_app.kit.schemas import as_json
 from vdv_app.kit.spreadsheet import csv_response
 from vdv_app.positions.service import HeldPositions, SentPositions, read_positions, refusing
 from vdv_app.pricing.columns import ERROR_COLUMNS, SOURCE_COLUMNS, result_cells, source_cells, with_later_columns_last
-from vdv_app.pricing.instruments import TERMS, terms_of
+from vdv_app.pricing.schemas import TERMS, terms_of
 from vdv_app.pricing.service import GREEKS, QUOTE_FIELDS, greek_fields, quote_fields
 from vdv_app.pricing.valuing import Valued, chosen_by, needs, refusing_settings, valuing
 from vdv_app.risk import schemas
@@ -45,7 +45,7 @@ def _admit(turn: Turn, sent: SentPositions[schemas.PortfolioRequest], *, table: 
     asked, (has_grid, has_buckets) = sent.asked, _wanted(sent.asked, table)
     lengths = {name: len(axis) * has_grid for name, axis in _axes(asked).items()}
     with valuing(turn, chosen_by(turn, asked), asked) as (at, source):
-        seconds = costs.portfolio_seconds(at, sent.workload, paths=asked.paths, buckets=has_buckets, **lengths)
+        seconds = portfolio_seconds(at, sent.workload, paths=asked.paths, buckets=has_buckets, **lengths)
         needs(turn, sent.workload, seconds)
     return at, source
 

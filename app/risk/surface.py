@@ -5,10 +5,10 @@ from dataclasses import asdict
 from fastapi import Response
 
 import vdv
-from vdv.hosting import Problem, costs
+from vdv.hosting import Problem, surface_seconds
 from vdv_app.calibrations.choice import choose
-from vdv_app.kit.answers import as_json
 from vdv_app.kit.lanes import Turn
+from vdv_app.kit.schemas import as_json
 from vdv_app.kit.spreadsheet import csv_response
 from vdv_app.pricing.columns import SOURCE_COLUMNS, source_cells
 from vdv_app.pricing.valuing import valuing
@@ -23,7 +23,7 @@ def answer(turn: Turn, name: str, underlying: str, query: schemas.SurfaceQuery) 
         expiries = _items("expiries", query.expiries)
         strikes, moneyness = _numbers("strikes", query.strikes), _numbers("moneyness", query.moneyness)
         try:
-            turn.needs(costs.surface_seconds(at, underlying, expiries, strikes=len(strikes or moneyness or ())))
+            turn.needs(surface_seconds(at, underlying, expiries, strikes=len(strikes or moneyness or ())))
             found = at.surface(underlying, expiries=expiries, strikes=strikes, moneyness=moneyness)
         except vdv.InstrumentError as error:
             raise InvalidError.at(Problem("expiries", str(error))) from error

@@ -6,10 +6,10 @@ from typing import Any
 from fastapi import Response
 
 import vdv
-from vdv.hosting import MOST_SCENARIOS, costs
-from vdv_app.kit.answers import as_json
+from vdv.hosting import MOST_SCENARIOS, scenario_seconds
 from vdv_app.kit.body import Body
 from vdv_app.kit.lanes import Turn
+from vdv_app.kit.schemas import as_json
 from vdv_app.kit.spreadsheet import csv_response
 from vdv_app.positions.schemas import PositionsQuery
 from vdv_app.positions.service import SentPositions, read_positions
@@ -48,7 +48,7 @@ def _admit(turn: Turn, sent: SentPositions[schemas.ScenariosRequest]) -> Valued:
     days = [0 if isinstance(each, str) else each["days"] for each in _scenarios(asked)]
     _check_size(len(days), len(sent.entries))
     with valuing(turn, chosen, asked) as (at, source):
-        needs(turn, sent.workload, costs.scenario_seconds(at, sent.workload, days, paths=asked.paths))
+        needs(turn, sent.workload, scenario_seconds(at, sent.workload, days, paths=asked.paths))
     return at, source
 
 

@@ -4,6 +4,7 @@ from urllib.parse import quote
 
 from fastapi import APIRouter, Header, Query, Request, Response
 
+from vdv import DataReport, data_report
 from vdv_app.context import AppContext, Context
 from vdv_app.jobs.admission import Admitted, Retry, admit
 from vdv_app.jobs.orders import OrderQuery
@@ -13,8 +14,8 @@ from vdv_app.kit.lanes import UPLOADS, Turn, in_turn
 from vdv_app.kit.pagination import DatedPageQuery, Page
 from vdv_app.problems import documented
 from vdv_app.snapshots import service
-from vdv_app.snapshots.body import uploads_of
 from vdv_app.snapshots.schemas import Accepted, Backfill, BackfillQuery, Snapshot, SubmitQuery
+from vdv_app.snapshots.service import uploads_of
 
 router = APIRouter(prefix="/snapshots", tags=["snapshots"], responses=documented(422, 503))
 
@@ -114,3 +115,12 @@ async def get_snapshot_file(request: Request, snapshot_id: str, position: int) -
     name = f"; filename*=UTF-8''{quote(file.name, safe='')}" if file.name else ""
     headers = {"Content-Disposition": f"attachment{name}", "X-Content-Type-Options": "nosniff"}
     return Response(file.content, headers=headers, media_type=BYTES)
+
+
+@router.get("/{snapshot_id}/report", responses=documented(404, 429))
+async def get_data_report(request: Request, snapshot_id: str) -> DataReport:
+    """What was read: formats, valuation time, slices, forwards, rates, rows left out, arbitrage, and VIX.
+
+    It needs no calibration, so it is there at once, and also when the job has failed.
+    """
+    return await in_turn(request, lambda turn: data_report(service.read_stored(turn, snapshot_id)))

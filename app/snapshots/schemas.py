@@ -5,8 +5,7 @@ from uuid import UUID
 from pydantic import Field, model_validator
 
 from vdv_app.jobs.orders import OrderQuery
-from vdv_app.kit.schemas import Output
-from vdv_app.kit.times import MarketTime, Since, Until
+from vdv_app.kit.schemas import MarketTime, Output, Since, Until
 from vdv_storage.models import JobStatus
 
 NO_NUL = r"^[^\x00]*$"

@@ -1,4 +1,4 @@
-"""Turning uploads into rows, and finding them."""
+"""The files of a POST, as its whole body or a multipart form, turned into rows; and finding those rows."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -10,9 +10,11 @@ from typing import IO, TypeVar
 
 from sqlalchemy import Select, exists, select
 from sqlalchemy.orm import Session, selectinload
+from starlette.datastructures import UploadFile
 
 import vdv
-from vdv.hosting import Survey
+from vdv.hosting import Problem, Survey
+from vdv_app.kit.body import Body, is_form, printable, read_form
 from vdv_app.kit.lanes import FILE_COPIES, Turn
 from vdv_app.kit.pagination import DatedPageQuery
 from vdv_app.problems import InvalidError, NotFoundError, TooLargeError
@@ -26,6 +28,8 @@ Found = TypeVar("Found")
 
 ROW_BYTES = 1000
 """The memory that a row of quotes takes while it is read."""
+MAX_FILES = 100
+HOW_TO_SEND = "Send each file as a part named `files`, as `curl -F files=@day.json` does, and settings in the query"
 
 
 def receive(
@@ -58,7 +62,7 @@ def _file(position: int, upload: Upload) -> SnapshotFile:
 
 
 def reading(turn: Turn, uploads: Sequence[Upload], read: Callable[[vdv.Limits], Found]) -> Found:
-    """`read` of these uploads, in a lane that has room for them. The library's complaint is the request's refusal."""
+    """Call `read` on these uploads, in a lane that has room for them. A SnapshotError becomes the request's refusal."""
     settings, files = turn.context.settings, [(each.name, BytesIO(each.content)) for each in uploads]
     with refusing():
         return turn.within(limits_of(settings), read, row_bytes=ROW_BYTES, survey=lambda: check_size(files, settings))
@@ -136,3 +140,29 @@ def one_for_each_time(session: Session, first: datetime, last: datetime) -> list
         .order_by(Snapshot.as_of, stands, Snapshot.created_at, Snapshot.id)
     )
     return list({row.as_of: row for row in rows}.values())
+
+
+def uploads_of(turn: Turn, body: Body) -> list[Upload]:
+    if is_form(turn.request):
+        return _of_form(turn, body)
+    if body.is_gzip:
+        check_size([(None, BytesIO(body.sent))], body.settings)
+        turn.holds(FILE_COPIES * sum(map(len, body.pieces())))
+    return [Upload(None, body.unpacked())]
+
+
+def _of_form(turn: Turn, body: Body) -> list[Upload]:
+    """The parser keeps a large file on disk, where it is measured."""
+    with read_form(turn, body, most_files=MAX_FILES) as form:
+        files = []
+        for field, part in form.multi_items():
+            if field != "files" or not isinstance(part, UploadFile):
+                raise InvalidError.at(Problem(printable(field), HOW_TO_SEND))
+            files.append((printable(part.filename or "") or None, part.file))
+        if not files:
+            raise InvalidError.at(Problem("files", f"The form holds no file. {HOW_TO_SEND}"))
+        if body.is_gzip:
+            check_size(files, body.settings)
+        for _, file in files:
+            file.seek(0)
+        return [Upload(name, file.read()) for name, file in files]

@@ -12,7 +12,7 @@ import vdv
 from tests.references import constant_diffusion
 from tests.samples import is_short, sample
 from vdv import black
-from vdv.calibration.lv_vix import dupire, dupire_route, repairs
+from vdv.calibration.lv_vix import dupire, dupire_route
 from vdv.calibration.lv_vix.interpolation import Bridge, Law
 from vdv.calibration.lv_vix.spx_search import SEARCH_GRIDS
 from vdv.calibration.lv_vix.targets import Targets
@@ -90,20 +90,20 @@ def test_the_two_forms_give_one_model_that_meets_the_quotes():
         report = vdv.Calibration.from_bytes(calibration.to_bytes()).report
         assert report.method.local_vol == name
         assert report.fit.vix.inside_percent > 90
-        assert {each.what for each in report.method.repairs if each.probability > 1e-4} <= {repairs.UPWINDED}
+        assert {each.what for each in report.method.repairs if each.probability > 1e-4} <= {dupire.UPWINDED}
 
 
 def test_a_calendar_arbitrage_is_counted_and_later_expiries_recover():
     first, second, third = market().vix
     low = replace(second, bid_vols=0.4 * second.bid_vols, ask_vols=0.4 * second.ask_vols)
     fit = solved([first, low, third], k=1)
-    assert {each.what: each.probability for each in fit.repairs}[repairs.BOUNDED] > 0.5
+    assert {each.what: each.probability for each in fit.repairs}[dupire.BOUNDED] > 0.5
     assert inside(fit.diffusion, [third]) > 0.8
 
 
 def test_a_drift_that_swamps_the_local_vol_is_counted():
     frame = Targets.of(replace(market(), vix_spot=45.0)).frame
-    assert {each.what: each.probability for each in solved(market().vix, 4, frame).repairs}[repairs.UPWINDED] > 0.1
+    assert {each.what: each.probability for each in solved(market().vix, 4, frame).repairs}[dupire.UPWINDED] > 0.1
 
 
 def test_a_future_with_no_options_is_bridged_over():
@@ -114,7 +114,7 @@ def test_a_future_with_no_options_is_bridged_over():
 def test_repairs_that_matter_are_warnings():
     report = chain(k=25.0, local_vol="dupire").report
     notable = {each.what for each in report.method.repairs if each.probability > 0.001}
-    assert {repairs.TOO_LOW, repairs.CLIPPED} <= notable
+    assert {dupire.TOO_LOW, dupire.CLIPPED} <= notable
     assert all(any(warning.startswith(what) for warning in report.warnings) for what in notable)
     assert report.quality.verdict == "poor"
 

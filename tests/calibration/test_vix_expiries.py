@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import vdv
-from vdv.calibration.vix_expiries import kinked_futures, main_expiries
+from vdv.calibration.futures import kinked_futures, main_expiries
 
 
 @pytest.fixture(scope="module")

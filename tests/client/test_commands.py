@@ -114,7 +114,7 @@ def test_price_reads_a_spreadsheets_csv_and_fails_only_the_bad_row(run, client):
         ("symbol,Symbol\na,b", "two columns"),
         ("root,expiry,strike,type\nSPX,2025-07-18,5,900,put", "line 2 has more cells"),
         ("symbol,barier\nSPX250718P05900000,5000", "Rename it 'barrier'"),
-        ('symbol\n"SPX', "is not CSV"),
+        ('symbol,a,b,c\n"SPX,1,2,3\nVIX,1,2,3', "a quotation mark is not closed"),
     ],
 )
 def test_price_refuses_a_csv_that_it_could_misread(run, tmp_path, content, said):

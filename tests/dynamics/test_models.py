@@ -1,14 +1,13 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from scipy.stats import ncx2
 
 import vdv
 from tests.pricing.test_spx import quantlib_time_values
 from tests.references import WINDOW
 from vdv import black, dynamics
-from vdv.simulation.smiles import implied_vols
+from vdv.simulation.paths import implied_vols
 
 
 @pytest.mark.parametrize("terminal", ["stationary", "projection", "exact"])

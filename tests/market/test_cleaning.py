@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from tests.market.builders import SPX_STRIKES, find, market_of, only, prices, vix_prices, vols, warns
 from vdv.market.arbitrage import find_arbitrage

@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from tests.market.builders import SPX_STRIKES, find, market_of, only, prices, vix_prices, vols, warns, years_to
 

@@ -5,8 +5,7 @@ from typing import get_args, get_type_hints
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from pydantic import TypeAdapter
 
 from tests.market.builders import AS_OF, document, prices, vix_prices, vols
@@ -122,9 +121,13 @@ def test_a_bad_field_is_named(fields, location, cause):
         (b"[]", "snapshot", "JSON object"),
         (b'{\n"as_of": }', "line 2, column 10", "not valid JSON"),
         (b"[" * 100_000, "snapshot", "nested"),
-        (b'{"rate": ' + b"9" * 5000 + b"}", "snapshot", "digits"),
-        (b"\x81\x8d", "snapshot", "not text"),
-        (TEXT.replace('"ask"', '"bid"').encode(), "options[0].bid", "twice"),
+        (b'{"rate": ' + b"9" * 5000 + b"}", "line 1, column 4311", "out of range"),
+        (bytes(range(256)), "snapshot", "not text"),
+        (
+            TEXT.replace('"ask"', '"bid"').encode(),
+            "line 1, column " + str(TEXT.index('"ask"') + 7),
+            '"bid" is given twice',
+        ),
         ("absent.json", "absent.json", "cannot be read"),
         (TEXT, "snapshot", "path"),
     ],

@@ -1,6 +1,5 @@
 import numpy as np
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from vdv.model.lattice import Span
 from vdv.model.timeline import SECOND, cell_edges, graded_steps, window_steps

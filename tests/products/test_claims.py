@@ -19,7 +19,7 @@ from vdv.pricing.state import State
 from vdv.products.batch import Sampling
 from vdv.products.book import Book
 from vdv.products.workload import Workload
-from vdv.simulation.bumps import BumpedMarket
+from vdv.simulation.greeks import BumpedMarket
 from vdv.simulation.noise import over_blocks
 from vdv.simulation.paths import Paths
 from vdv.simulation.schedule import Schedule

@@ -9,7 +9,7 @@ import pytest
 import vdv
 from vdv import Instrument
 from vdv.market.calendar import NEW_YORK
-from vdv.products.sessions import trading_days
+from vdv.products.period import trading_days
 
 EXPIRY = "2025-07-18"
 SWAP = Instrument("SPXW", EXPIRY, 0.2, "variance_swap")

@@ -1,5 +1,7 @@
 """Risk by expiry against the totals, and against bumping the quotes and calibrating again. The day is synthetic."""
 
+from datetime import date
+
 import numpy as np
 import pytest
 
@@ -31,23 +33,16 @@ def by_date(buckets):
 
 
 @pytest.mark.parametrize(
-    ("risk", "expiry"),
-    [
-        ("spx_vega", "2025-08-15"),
-        *(pytest.param(risk, "2025-07-16", marks=pytest.mark.thorough) for risk in ("vix_vega", "vix_futures_delta")),
-    ],
+    ("risk", "position"), [("spx_vega", LISTED[1]), ("vix_vega", LISTED[2]), ("vix_futures_delta", LISTED[3])]
 )
-def test_a_bucket_is_a_bump_and_a_refit(joint, risk, expiry):
-    books = ([*LISTED], [SWAP]) if risk == "spx_vega" else ([*LISTED],)
-    market = vdv.clean(sample(is_short) if risk == "spx_vega" else vdv.sample_snapshot())  # The part is quicker.
-    slopes = iter(
-        refitted_slopes(
-            market, risk, np.datetime64(expiry).item(), [each.instrument for book in books for each in book]
-        )
+def test_a_listed_contracts_bucket_is_a_bump_and_a_refit(joint, risk, position):
+    """Within 15%, as on real days. A variance swap's is not: a refit also holds it to VIX's unmoved quotes."""
+    now, expiry = joint.at(), position.instrument.expiry
+    (slope,) = refitted_slopes(
+        vdv.clean(vdv.sample_snapshot()), risk, date.fromisoformat(expiry), [position.instrument]
     )
-    for book in books:
-        expected = sum(line.quantity * line.multiplier * next(slopes) for line in joint.at().portfolio(book).positions)
-        assert by_date(getattr(joint.at().buckets(book), risk))[expiry] == pytest.approx(expected, rel=0.1)
+    expected = slope * position.quantity * now.portfolio([position]).positions[0].multiplier
+    assert by_date(getattr(now.buckets([position]), risk))[expiry] == pytest.approx(expected, rel=0.15)
 
 
 def test_buckets_sum_to_the_totals_whatever_the_book_holds(calibration):

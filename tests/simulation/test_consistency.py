@@ -7,9 +7,8 @@ import vdv
 from tests.simulation.models import geometric, model_of
 from vdv.model.units import WINDOW
 from vdv.simulation.consistency import FEWEST, analyse_consistency
-from vdv.simulation.paths import Paths, simulate
+from vdv.simulation.paths import Paths, implied_vols, simulate
 from vdv.simulation.realised import Realised
-from vdv.simulation.smiles import implied_vols
 
 TIMES = [0, 0.05, 0.2]
 

@@ -1,15 +1,19 @@
+from collections import namedtuple
+
 import numpy as np
 import pytest
 
 from tests.simulation.models import SPOT, black_scholes, curve, model_of, price, smile, with_jumps
 from tests.simulation.quantlib import black_scholes_barrier
+from vdv import Estimate, Greeks
 from vdv.model.grids import Grids
 from vdv.model.units import DAY
 from vdv.pricing.hedge import vix_per_return
-from vdv.simulation.bumps import with_scaled_returns
-from vdv.simulation.greeks import path_greeks
-from vdv.simulation.options import PathOption
+from vdv.simulation.greeks import with_scaled_returns
+from vdv.simulation.options import path_greeks
+from vdv.simulation.payoffs import PathOption
 
+ByGreek = namedtuple("ByGreek", Greeks.__slots__)
 DAYS, YEARS = 20, 20 * DAY
 BARRIERS = [
     PathOption(SPOT, 1, 5350, "up-and-out"),
@@ -20,7 +24,7 @@ BARRIERS = [
 
 
 def greeks_of(model, years, options, *, paths):
-    return path_greeks(model, curve(), years, options, grids=Grids(), paths=paths, seed=0)
+    return ByGreek(*map(Estimate, *path_greeks(model, curve(), years, options, grids=Grids(), paths=paths, seed=0)))
 
 
 def assert_near(estimate, expected, *, bias, precision):

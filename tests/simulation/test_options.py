@@ -2,16 +2,16 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from scipy.stats import multivariate_normal
 
 import vdv
 from tests.pricing.test_spx import heston_as_vdv
 from tests.simulation.models import SPOT, black_scholes, curve, model_of, price, vanillas, with_jumps
 from tests.simulation.quantlib import black_scholes_barrier, heston_barrier
-from vdv.simulation.options import BARRIER_TYPES, ROWS, PathOption, price_path_options
+from vdv.simulation.options import OPTIONS_AT_ONCE, price_path_options
 from vdv.simulation.paths import Paths, simulate_in_points
+from vdv.simulation.payoffs import BARRIER_TYPES, PathOption
 
 DAYS, YEARS, ERRORS = 73, 0.2, 3.5
 
@@ -82,7 +82,7 @@ def test_opposite_conditions_share_out_the_vanilla(joint, strike, sign, barrier,
 
 def test_a_price_does_not_depend_on_its_batch(joint):
     own = PathOption(SPOT, -1, 4800, "down-and-in", vix_above=18)
-    others = [PathOption(SPOT, 1, barrier, "down-and-out") for barrier in np.linspace(4000, 5100, ROWS + 5)]
+    others = [PathOption(SPOT, 1, barrier, "down-and-out") for barrier in np.linspace(4000, 5100, OPTIONS_AT_ONCE + 5)]
     alone, among = (price(model_of(joint), curve(), 0.05, batch, paths=4000) for batch in ([own], [*others, own]))
     assert alone.value[0] > 0
     assert (alone.value[0], alone.error[0]) == (among.value[-1], among.error[-1])

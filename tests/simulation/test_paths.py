@@ -10,9 +10,8 @@ from tests.simulation.models import black_scholes, curve, geometric, model_of, s
 from vdv import threads
 from vdv.model.grids import Grids
 from vdv.pricing.vix import vix_smile
-from vdv.simulation.paths import Paths, simulate, simulate_in_points
+from vdv.simulation.paths import Paths, implied_vols, simulate, simulate_in_points
 from vdv.simulation.schedule import MOST_STEPS, Schedule
-from vdv.simulation.smiles import implied_vols
 
 ERRORS = 3.5
 

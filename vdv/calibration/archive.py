@@ -14,8 +14,8 @@ from datetime import date
 import numpy as np
 
 from vdv.arrays import Floats
+from vdv.calibration.outcome import WarmStart
 from vdv.calibration.report import Report
-from vdv.calibration.warm_start import WarmStart
 from vdv.errors import FormatError
 from vdv.market.curves import LogLinearCurve
 from vdv.model.grids import Grids

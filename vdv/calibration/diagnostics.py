@@ -14,7 +14,7 @@ from vdv.model.diffusion import Diffusion
 from vdv.model.units import POINTS
 from vdv.pricing.pricer import Pricer
 
-UNREACHED = 1e-6
+LEAST_REPORTED_PROBABILITY = 1e-6
 """A floor that VIX is less likely than this to meet, at every time, is not reported as one."""
 
 
@@ -45,7 +45,7 @@ def measure_consistency(vix: Diffusion, psi: Floats, *, floored: Bools, until: f
     errors = POINTS * np.sqrt(np.sum(laws * gaps**2, axis=1))[vix.edges[:-1] <= until]
     chance = min(float(np.sum(laws * floored, axis=1).max()), 1.0)
     return Consistency(
-        floored=chance > UNREACHED,
+        floored=chance > LEAST_REPORTED_PROBABILITY,
         floored_probability=chance,
         identity_error_points=errors.max(),
         worst_years=vix.edges[errors.argmax()],

@@ -23,7 +23,7 @@ STEPS_A_JACOBIAN = 6
 RETRIES = 12
 STALLS, STALL_SHARE = 3, 0.15
 """A descent has stalled if it fails to gain this often while its Jacobian still promises this share of the cost.
-Converged fits of real days are promised up to 0.06, since the Jacobian is rough."""
+Converged fits of real days are predicted up to 0.06, since the Jacobian is rough."""
 
 
 @dataclass(frozen=True)
@@ -92,6 +92,7 @@ class Stop(StrEnum):
 class Solution:
     point: Floats
     cost: float
+    first_cost: float
     damping: float
     iterations: int
     stop: Stop
@@ -139,6 +140,11 @@ def minimise(
     """
     attempt = partial(_attempt, problem, loss)
     here, stalls = attempt(start), 0
+    first_cost = here.cost
+
+    def solution(best: _Trial, done: int, stop: Stop) -> Solution:
+        return Solution(best.point, best.cost, first_cost, damping, done, stop)
+
     for iteration in range(1, iterations + 1):
         weights = problem.weights * loss.curvature(here.misses)
         linear = problem.linearise(here.point, weights)
@@ -152,16 +158,14 @@ def minimise(
         can_stop_early = early_stop_from is not None and iteration >= early_stop_from
         if here.cost - there.cost <= tolerance * there.cost and not 0 < achieved <= 0.25:
             # Heavy damping makes any gain look small.
-            promise = _System.of(linear, problem.penalty, 1.0).predicted_reduction(here)
-            is_flat, stalls = promise <= max(STALL_SHARE, 10 * tolerance) * here.cost, stalls + 1
+            reduction = _System.of(linear, problem.penalty, 1.0).predicted_reduction(here)
+            is_flat, stalls = reduction <= max(STALL_SHARE, 10 * tolerance) * here.cost, stalls + 1
             if is_flat or stalls == STALLS:
-                return Solution(
-                    there.point, there.cost, damping, iteration, Stop.CONVERGED if is_flat else Stop.STALLED
-                )
+                return solution(there, iteration, Stop.CONVERGED if is_flat else Stop.STALLED)
         elif can_stop_early and achieved > 0.6 and system.predicted_reduction(there) <= tolerance * there.cost:
-            return Solution(there.point, there.cost, damping, iteration, Stop.CONVERGED)
+            return solution(there, iteration, Stop.CONVERGED)
         here = there
-    return Solution(here.point, here.cost, damping, iterations, Stop.OUT_OF_ITERATIONS)
+    return solution(here, iterations, Stop.OUT_OF_ITERATIONS)
 
 
 @dataclass(frozen=True)
@@ -194,23 +198,23 @@ class _System:
 def _descend(
     attempt: Callable[[Floats], _Trial], here: _Trial, system: _System, weights: Floats, tolerance: float
 ) -> tuple[_Trial, float]:
-    """The best point that one system leads to, and its gain over what the first step promised."""
-    best, last, promised, damping = here, here, 0.0, system.damping
+    """The best point that one system leads to, and its gain over what the first step predicted."""
+    best, last, predicted, damping = here, here, 0.0, system.damping
     for count in range(STEPS_A_JACOBIAN):
         # After an overshoot the true loss pulls far harder than the Hessian knows, and a step on it would diverge.
         pulls = last.pulls if last is best else here.pulls + weights * (last.misses - here.misses)
         gradient = system.gradient(replace(last, pulls=pulls))
         step = -system.solve(gradient + damping * (last.point - here.point))
         if count == 0:
-            promised = float(step @ (damping * step - gradient)) / 2
-        if promised <= 0 or np.abs(last.point + step - here.point).max() > LONGEST_STEP * (1 + (count > 0)):
+            predicted = float(step @ (damping * step - gradient)) / 2
+        if predicted <= 0 or np.abs(last.point + step - here.point).max() > LONGEST_STEP * (1 + (count > 0)):
             break
         previous, last = last, attempt(last.point + step)
         best = min(best, last, key=lambda trial: trial.cost)
         # A first step that overshoots a bend is often put right by the second.
         if last.cost == np.inf or (count > 0 and previous.cost - last.cost < tolerance * last.cost / 4):
             break
-    return best, (here.cost - best.cost) / promised if promised > 0 else 1.0
+    return best, (here.cost - best.cost) / predicted if predicted > 0 else 1.0
 
 
 def roughness(size: int, order: int) -> Floats:

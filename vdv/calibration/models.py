@@ -6,9 +6,8 @@ from dataclasses import dataclass
 from vdv.calibration.choices import Choices
 from vdv.calibration.joint import fit as joint
 from vdv.calibration.lv_vix import chain
-from vdv.calibration.outcome import Outcome
+from vdv.calibration.outcome import Outcome, WarmStart
 from vdv.calibration.progress import Stages
-from vdv.calibration.warm_start import WarmStart
 from vdv.market.market import Market
 from vdv.model.grids import Grids
 
@@ -23,7 +22,7 @@ class Fitter:
     """The `Choices` that it takes beside the pins."""
     starts_warm: bool
     meets_every_expiry: bool
-    """If it does not try to, its verdict is not poor for missing SPX's spreads or weekly VIX."""
+    """Whether the model tries to. If not, its verdict is not poor for missing SPX's spreads or weekly VIX."""
 
 
 FITTERS = {

@@ -1,22 +1,53 @@
-"""What the calibration of either model hands back, and the pieces that both build it from."""
+"""What the calibration of either model hands back, including what a later joint fit may start from."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
+
+import numpy as np
 
 from vdv.arrays import Floats
 from vdv.calibration.least_squares import Stop
 from vdv.calibration.report import Consistency, FamilyCost, Fit, Method, Parameters
-from vdv.calibration.warm_start import WarmStart
 from vdv.errors import CalibrationError
 from vdv.history import History
 from vdv.market.market import Market
+from vdv.model.joint.factor import BY_TENOR
 from vdv.pricing.pricer import Context, Pricer
 from vdv.pricing.quoted import QuotedStrikes
 
 
+@dataclass(frozen=True)
+class WarmStart:
+    """Times are in years from `as_of`."""
+
+    as_of: datetime
+    departures: Floats
+    """How far each coefficient is from the prior, [tenor, coefficient]."""
+    forward_variances: Floats
+    """Two rows: the time at which each cell starts, and its ξ."""
+    corrections: Floats
+    """The coarse lattices' error. Four rows: a price's kind, its expiry, its strike and its error, over its forward."""
+
+    def arrays(self) -> dict[str, Floats]:
+        return {name: each for name, each in vars(self).items() if name != "as_of"}
+
+    @classmethod
+    def among(cls, arrays: Mapping[str, Floats], *, as_of: datetime) -> "WarmStart | None":
+        """None if they hold none, or one for a model with other coefficients. The calibration opens all the same."""
+        if "corrections" not in arrays:
+            return None
+        departures, variances, corrections = arrays["departures"], arrays["forward_variances"], arrays["corrections"]
+        tables = departures, variances, corrections
+        is_sound = all(each.ndim == 2 and each.size and np.isfinite(each).all() for each in tables)
+        if not is_sound or (len(variances), len(corrections)) != (2, 4):
+            raise ValueError("its warm start is not finite, or of the wrong shape")
+        return cls(as_of, *tables) if departures.shape[1] == BY_TENOR else None
+
+
 @dataclass(frozen=True, kw_only=True)
 class Outcome:
-    """`speeds`, `mean_levels` and `warm_start` are as in `archive.Contents`."""
+    """A fitted model and its diagnostics. `speeds` and `mean_levels` are k and θ on each cell."""
 
     pricer: Pricer
     speeds: Floats

@@ -9,7 +9,7 @@ Listener = Callable[[str, float], None]
 
 
 class Stages:
-    """`shares` names the stages in order, each with its usual part of the whole time."""
+    """Times a calibration's stages. `shares` names them in order, each with its usual part of the whole time."""
 
     def __init__(self, shares: dict[str, float], listener: Listener | None) -> None:
         self.timings: dict[str, float] = {}

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from vdv.calibration.diagnostics import pooled
+from vdv.calibration.futures import kinked_futures, main_expiries
 from vdv.calibration.models import DEFAULT_MODEL
 from vdv.calibration.outcome import Outcome
 from vdv.calibration.report import (
@@ -20,7 +21,6 @@ from vdv.calibration.report import (
     VixSmileResponse,
 )
 from vdv.calibration.settings import Settings
-from vdv.calibration.vix_expiries import kinked_futures, main_expiries
 from vdv.market.contracts import underlying
 from vdv.market.market import Market
 
@@ -42,9 +42,9 @@ FIRST_SPX_DAYS = 45
 PER_VIX_RATIO, PER_SPX_RATIO, CORRELATION_GAP = 1.6, 1.8, 0.2
 """A future's response is far from history's at this many times it, or as far below. Years differ by less."""
 SMILE_SLOPE_GAP, VOL_POWER_GAP = 0.7, 0.45
-"""At the first, a VIX call's hedge is about a third off. At the second, so is VIX's vol once VIX has doubled."""
+"""The gaps from history that lower the verdict: a VIX call's hedge, or VIX's vol at twice VIX, is a third off."""
 CALM_CRASH_SHARE = 0.2
-"""Of a far put's value, paid with VIX low."""
+"""The verdict objects if more than this share of a far put's value is paid with VIX low."""
 SETTLED_DAYS = 14
 """A nearer future moves with the coming week's events more than with history."""
 

@@ -19,27 +19,30 @@ from vdv.model.grids import Grids
 from vdv.model.model import Model
 from vdv.model.timeline import graded_steps
 from vdv.model.units import DAY, POINTS, WINDOW
-from vdv.pricing.conditional import share_paid_below
 from vdv.pricing.forward import deep_fall_share
 from vdv.pricing.pricer import Pricer
 from vdv.pricing.smile import Smile
-from vdv.pricing.spx import Transform
+from vdv.pricing.spx import Transform, share_paid_below
 from vdv.pricing.vix import vix_smile
 from vdv.threads import both
 
-BUMP, SMILE_BUMP, SHOCK = 1e-3, 0.03, 2.0
-"""As shares of VIX: for the futures, for VIX's smile, and for its vol after a shock."""
-STEPS, CRASH_FREQUENCIES = 12, 4
+FUTURES_BUMP, SMILE_BUMP, SHOCK = 1e-3, 0.03, 2.0
+"""Shifts of VIX, as shares of it: to measure the futures, to measure VIX's smile, and as a shock to its vol."""
+RESPONSE_STEPS, CRASH_FREQUENCIES = 12, 4
 CALL_DAYS, CALL_STRIKES = (14, 30, 90), np.array([1.0, 1.4])
-CRASH_PUTS, CALM_VIX = {28: 0.8, 84: 0.75}, 30.0
+CRASH_PUTS, CRASH_VIX = {28: 0.8, 84: 0.75}, 30.0
 """Strikes by days. Since 2006, no such put has ended in the money with VIX under 39."""
 SKEW_START, SKEW_LIFE, SKEW_STRIKES = 182 * DAY, 28 * DAY, np.array([0.95, 1.05])
 
 
 def measure_responses(pricer: Pricer, history: History) -> Responses:
     model, years = pricer.model, DAY * np.array(history.days)
-    vix, bump, grids = model.vix, BUMP * model.vix.spot, replace(pricer.grids, steps=STEPS, refinement=0)
-    steps = graded_steps(vix.edges, first=years[0], last=years[-1], count=STEPS)
+    vix, bump, grids = (
+        model.vix,
+        FUTURES_BUMP * model.vix.spot,
+        replace(pricer.grids, steps=RESPONSE_STEPS, refinement=0),
+    )
+    steps = graded_steps(vix.edges, first=years[0], last=years[-1], count=RESPONSE_STEPS)
     change = (vix.lattice.weights(vix.spot + bump) - vix.lattice.weights(vix.spot - bump)) / (2 * bump)
     per_vix = np.interp(years, steps.times, vix.later(0, change).laws(steps) @ vix.lattice.levels)
     usual = zip(history.days, history.per_vix_point, history.per_spx_fall_at(POINTS * vix.spot), strict=True)
@@ -69,9 +72,9 @@ def measure_responses(pricer: Pricer, history: History) -> Responses:
 
 
 def _correlation(model: Model) -> float:
-    """That of VIX's moves with SPX's whole returns: its mean over the next 30 days."""
+    """The correlation of VIX's moves with SPX's whole returns, as its mean over the next 30 days."""
     vix = model.vix
-    steps = graded_steps(vix.edges, first=WINDOW, last=WINDOW, count=STEPS)
+    steps = graded_steps(vix.edges, first=WINDOW, last=WINDOW, count=RESPONSE_STEPS)
     cells, laws = steps.cells[-1] + 1, vix.laws(steps)
     rates = (
         model.covariances(cells),
@@ -116,8 +119,8 @@ def _crashes(model: Model, grids: Grids) -> Crashes:
         CrashPut(
             days=days,
             strike_share=strike,
-            vix_below=CALM_VIX,
-            paid_share=share_paid_below(model, days * DAY, grids, strike=strike, vix=CALM_VIX / POINTS),
+            vix_below=CRASH_VIX,
+            paid_share=share_paid_below(model, days * DAY, grids, strike=strike, vix=CRASH_VIX / POINTS),
             history_paid_share=0,
         )
         for days, strike in CRASH_PUTS.items()

@@ -10,7 +10,7 @@ from vdv.history import read_history
 
 TERMINALS = ("stationary", "projection")
 LOCAL_VOLS = ("fit", "dupire", "dupire-iv")
-ORDERS = (2, 6)
+POLYNOMIAL_ORDERS = (2, 6)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,7 +47,7 @@ class Settings(Choices):
         for name, choices in (("terminal", TERMINALS), ("local_vol", LOCAL_VOLS)):
             if (value := getattr(self, name)) not in choices:
                 raise SettingsError(name, f"unknown {name} {value!r}; the choices are {', '.join(choices)}")
-        low, high = ORDERS
+        low, high = POLYNOMIAL_ORDERS
         if self.order is not None and not (isinstance(self.order, Integral) and low <= self.order <= high):
             raise SettingsError("order", f"order must be a whole number from {low} to {high}, not {self.order!r}")
         for model, fitter in FITTERS.items():

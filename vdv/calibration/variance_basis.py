@@ -12,8 +12,8 @@ from vdv.calibration.report import VarianceBasis
 from vdv.market.market import Market, Slice
 from vdv.model.units import DAY, POINTS, WINDOW
 
-STRIKES = 400
-REACH = 6.0
+STRIP_STRIKES = 400
+STRIP_DEVIATIONS = 6.0
 """Each strip runs this many standard deviations past the listed strikes, at the last listed vol."""
 
 
@@ -43,11 +43,11 @@ def variance_basis(market: Market) -> list[VarianceBasis]:
 def _strip(quotes: Slice, *, power: int) -> float:
     """2∫ K^power·(time value) dK: the log contract for a power of −2, and the variance for 0."""
     listed, vols = np.log(quotes.strikes), quotes.mid_vols
-    beyond = REACH * vols * np.sqrt(quotes.years)
+    beyond = STRIP_DEVIATIONS * vols * np.sqrt(quotes.years)
     middle = np.log(quotes.forward)
     halves: list[Floats] = [
-        np.linspace(min(listed[0], middle) - beyond[0], middle, STRIKES),
-        np.linspace(middle, max(listed[-1], middle) + beyond[-1], STRIKES),
+        np.linspace(min(listed[0], middle) - beyond[0], middle, STRIP_STRIKES),
+        np.linspace(middle, max(listed[-1], middle) + beyond[-1], STRIP_STRIKES),
     ]
     logs = np.concatenate(halves)
     values = black.time_value(quotes.forward, np.exp(logs), quotes.years, np.interp(logs, listed, vols))

@@ -17,9 +17,9 @@ from vdv.model.timeline import window_steps
 from vdv.model.units import DAY
 from vdv.threads import single_threaded_blas
 
-ROUNDING = 1e-4
+FLOOR_TOLERANCE = 1e-4
 """ψ counts as under its floor once it is short by this share of x². Heston's touches zero, and must not count."""
-NEGLIGIBLE = 1e-4
+NEGLIGIBLE_PROBABILITY = 1e-4
 """A negative ψ that X is less likely than this to meet is set to zero unasked, and shows in `consistency`."""
 
 
@@ -60,9 +60,9 @@ def couple(
         if not np.isfinite(exact).all():
             raise DynamicsError("ψ is not finite: the drift or the volatility is too large.")
 
-        psi, floored = np.maximum(exact, least**2 * squares), exact < (least**2 - ROUNDING) * squares
+        psi, floored = np.maximum(exact, least**2 * squares), exact < (least**2 - FLOOR_TOLERANCE) * squares
         consistency = measure_consistency(vix, psi, floored=floored, until=table.horizon)
-        if floor is None and consistency.floored_probability > NEGLIGIBLE:
+        if floor is None and consistency.floored_probability > NEGLIGIBLE_PROBABILITY:
             raise DynamicsError(_negative(table, exact, consistency.floored_probability))
 
     return CoupledModel(

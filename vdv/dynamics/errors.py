@@ -15,7 +15,7 @@ class DynamicsError(VdvError):
 
 
 def number(name: str, value: object, low: float = -math.inf, high: float = math.inf, *, hint: str = "") -> float:
-    """`value`, if it is a finite number from `low` to `high`."""
+    """Return `value` if it is a finite number from `low` to `high`, and raise otherwise."""
     if isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value) and low <= float(value) <= high:
         return float(value)
     bounds = f" from {low:g} to {high:g}" if high < math.inf else f" of at least {low:g}" if low > -math.inf else ""
@@ -23,7 +23,7 @@ def number(name: str, value: object, low: float = -math.inf, high: float = math.
 
 
 def numbers(name: str, values: ArrayLike, low: float, high: float, *, hint: str = "") -> Floats:
-    """The same for a number or an array of them."""
+    """`values` as an array, if each is a finite number in the range."""
     try:
         array = np.asarray(values, dtype=float)
     except (TypeError, ValueError):

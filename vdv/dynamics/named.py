@@ -9,7 +9,7 @@ from vdv.arrays import Floats
 from vdv.calibration.futures import bootstrap_mean_levels
 from vdv.dynamics.errors import DynamicsError, number
 from vdv.dynamics.polynomial import polynomial_process
-from vdv.dynamics.process import DECIMAL, LEVELS, WINDOWS, Coefficient, Dynamics, evaluate
+from vdv.dynamics.process import DECIMAL, VIX_RANGE, WINDOWS, Coefficient, Dynamics, evaluate
 from vdv.front.calibration import Calibration
 from vdv.model.units import POINTS, WINDOW
 
@@ -23,7 +23,7 @@ def geometric_brownian(*, spot: float, sigma: float, window: float = WINDOW) -> 
 
 def brennan_schwartz(*, spot: float, k: float, theta: float, sigma: float, window: float = WINDOW) -> Dynamics:
     """dX = k(θ − X)·dt + σX·dW. Its ψ is a quadratic, at k = σ² and 2k = σ² too."""
-    spot, theta = number("spot", spot, *LEVELS, hint=DECIMAL), number("theta", theta, 0, LEVELS[1], hint=DECIMAL)
+    spot, theta = number("spot", spot, *VIX_RANGE, hint=DECIMAL), number("theta", theta, 0, VIX_RANGE[1], hint=DECIMAL)
     k, sigma = number("k", k, 0), number("sigma", sigma, SMALL)
     return polynomial_process(spot=spot, drift=(k * theta, -k), variance=(0, 0, sigma**2), window=window)
 
@@ -33,7 +33,7 @@ def heston(*, v0: float, kappa: float, theta: float, xi: float, window: float = 
 
     `v0` and `theta` are variances. Coupled, it gives back Heston's SPX.
     """
-    v0, theta = number("v0", v0, SMALL, LEVELS[1] ** 2), number("theta", theta, SMALL, LEVELS[1] ** 2)
+    v0, theta = number("v0", v0, SMALL, VIX_RANGE[1] ** 2), number("theta", theta, SMALL, VIX_RANGE[1] ** 2)
     kappa, xi, window = number("kappa", kappa, SMALL), number("xi", xi, SMALL), number("window", window, *WINDOWS)
     share = -math.expm1(-kappa * window) / (kappa * window)
     least = math.sqrt(theta * (1 - share))
@@ -52,11 +52,11 @@ def heston(*, v0: float, kappa: float, theta: float, xi: float, window: float = 
 
 def lv_vix(*, spot: float, k: float, futures: Mapping[float, float], local_vol: Coefficient) -> Dynamics:
     """dX = k(θ_t − X)·dt + local_vol(t, X)·X·dW, with the steps of θ that meet `futures`, which are {years: level}."""
-    spot, k = number("spot", spot, *LEVELS, hint=DECIMAL), number("k", k, SMALL)
+    spot, k = number("spot", spot, *VIX_RANGE, hint=DECIMAL), number("k", k, SMALL)
     if not isinstance(futures, Mapping) or not futures:
         raise DynamicsError(f"futures must map one or more times, in years, to levels, not {futures!r}.")
     curve = [
-        (number("A future's time", time, SMALL), number("A future", level, *LEVELS, hint=DECIMAL))
+        (number("A future's time", time, SMALL), number("A future", level, *VIX_RANGE, hint=DECIMAL))
         for time, level in futures.items()
     ]
     times, prices = np.transpose([(0.0, spot), *sorted(curve)])

@@ -11,7 +11,7 @@ from scipy.integrate import solve_ivp
 
 from vdv.arrays import Floats
 from vdv.dynamics.errors import DynamicsError, number
-from vdv.dynamics.process import DECIMAL, LEVELS, Dynamics
+from vdv.dynamics.process import DECIMAL, VIX_RANGE, Dynamics
 from vdv.model.terminal import consistent_polynomial
 from vdv.model.units import WINDOW
 
@@ -53,7 +53,7 @@ def polynomial_process(
     Each term is a number or a function of time. `bounds` are by default the roots of today's σ² around spot.
     """
     means, variances = _terms("drift", drift, 2), _terms("variance", variance, 3)
-    if polyval(number("spot", spot, *LEVELS, hint=DECIMAL), variances(0.0)) <= 0:
+    if polyval(number("spot", spot, *VIX_RANGE, hint=DECIMAL), variances(0.0)) <= 0:
         raise DynamicsError("variance must be positive at spot.")
 
     def generator(years: float) -> Floats:

@@ -15,7 +15,7 @@ Coefficient = Callable[[float, Floats], ArrayLike]
 """A function of one time, in years, and an array of levels."""
 
 DECIMAL = "VIX is a decimal here: 0.18 for 18 points."
-LEVELS = (1e-3, 5.0)
+VIX_RANGE = (1e-3, 5.0)
 WINDOWS = (7 * DAY, 1.0)
 
 
@@ -36,7 +36,7 @@ class Dynamics:
     window: float = WINDOW
 
     def __post_init__(self) -> None:
-        number("spot", self.spot, *LEVELS, hint=DECIMAL)
+        number("spot", self.spot, *VIX_RANGE, hint=DECIMAL)
         number("window", self.window, *WINDOWS, hint="It is in years.")
         numbers("breaks", self.breaks, 0, math.inf)
         for name in ("drift", "volatility"):

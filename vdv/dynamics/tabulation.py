@@ -21,14 +21,14 @@ PILOT = Grids(levels=160, cells_per_window=3)
 REACHES = (2.5, 4.0, 6.0, 9.0, 14.0)
 """How far from spot a lattice may run, in log y. Each end takes the first at which X is hardly ever found."""
 MARGIN = 1.5
-"""It then runs this much further, since ψ feels the lattice's ends."""
+"""The lattice runs this much further than VIX reaches, since ψ is distorted near the lattice's ends."""
 RARELY, TOO_OFTEN = 1e-9, 1e-3
 EXCESS_VARIANCE, LEAST_VOL = 0.01, 1e-3
 
 
 @dataclass(frozen=True)
 class Tabulated:
-    """`vix` runs on a clock on which the window is 30 days, as the coupling assumes: `clock` of its years to one.
+    """Dynamics sampled on a lattice. Time is scaled so that the window is 30 days: `clock` of its years make one.
 
     Its last cell, frozen, begins a window after `horizon`. ψ is free of the lattice's ends within `levels`.
     """

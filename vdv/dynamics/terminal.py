@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.interpolate import CubicSpline
 
 from vdv.arrays import Floats
-from vdv.calibration.settings import ORDERS
+from vdv.calibration.settings import POLYNOMIAL_ORDERS
 from vdv.dynamics.errors import DynamicsError, number, numbers
 from vdv.dynamics.polynomial import PolynomialProcess
 from vdv.dynamics.process import DECIMAL, Dynamics
@@ -24,7 +24,7 @@ TERMINALS = ("stationary", "projection", "exact")
 
 @dataclass(frozen=True, eq=False)
 class TerminalCurve:
-    """Call it with levels of X. `coefficients` are a₀, a₁, …, or None for the stationary curve."""
+    """ψ after the horizon, as a function of X. `coefficients` are a₀, a₁, …, or None for the stationary curve."""
 
     coefficients: tuple[float, ...] | None
     _values: Floats = field(repr=False)
@@ -60,7 +60,7 @@ def solve_terminal(
     dynamics: Dynamics, table: Tabulated, terminal: str, order: int | None
 ) -> tuple[tuple[float, ...] | None, Floats]:
     """The coefficients, if it is a polynomial, and the value at each node."""
-    vix, (low, high) = table.vix, ORDERS
+    vix, (low, high) = table.vix, POLYNOMIAL_ORDERS
     if terminal not in TERMINALS:
         raise DynamicsError(f"terminal must be one of {', '.join(TERMINALS)}, not {terminal!r}.")
     if order is not None and not (terminal == "projection" and isinstance(order, Integral) and low <= order <= high):

@@ -1,16 +1,21 @@
-"""From a snapshot to a calibration."""
+"""From a snapshot to a calibration, and a small one that compiles every kernel ahead of time."""
 
-from vdv.calibration.models import DEFAULT_MODEL, FITTERS
+from dataclasses import replace
+from functools import cache
+
+from vdv.calibration.models import DEFAULT_MODEL, FITTERS, MODELS
 from vdv.calibration.progress import Listener
 from vdv.calibration.run import fit_market, stages_of
 from vdv.calibration.settings import Settings
 from vdv.errors import SettingsError, SnapshotError
 from vdv.front.calibration import Calibration
 from vdv.history import History
+from vdv.instruments import Instrument
 from vdv.market.cleaning import clean
 from vdv.market.market import Market
 from vdv.market.snapshot import Snapshot
 from vdv.model.grids import Grids
+from vdv.sample import sample_snapshot
 
 
 def calibrate(
@@ -51,3 +56,22 @@ def calibrate(
 def calibrate_market(market: Market, settings: Settings, *, grids: Grids | None = None) -> Calibration:
     """A cold fit to quotes that are already clean. `grids` replaces the model's own, to study convergence."""
     return Calibration(fit_market(market, settings, stages_of(settings), grids=grids))
+
+
+@cache
+def warm_up() -> None:
+    """Compile every kernel, or load it from the disk cache, and build the exchange calendar.
+
+    It calibrates a corner of the synthetic sample with each model and simulates and ticks on it, as requests do.
+    """
+    market = clean(sample_snapshot())
+    corner = replace(market, spx=market.spx[4:6], vix=market.vix[1:2], futures=market.futures[1:2])
+    for model in MODELS:
+        calibration = calibrate_market(corner, Settings(model=model, k=5.0, rho=-0.9))
+    quotes = corner.spx[0]
+    barrier = Instrument(
+        quotes.root, quotes.expiry, quotes.forward, barrier=1.1 * quotes.forward, barrier_type="up-and-in"
+    )
+    calibration.price([barrier, Instrument(quotes.root, quotes.expiry, type="volatility_swap")], paths=100)
+    live = calibration.at(vix_spot=calibration.at().vix_spot + 1)
+    live.price([Instrument(each.root, each.expiry, each.forward) for each in (quotes, corner.vix[0])], greeks=True)

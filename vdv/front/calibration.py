@@ -19,7 +19,7 @@ from vdv.model.units import POINTS
 from vdv.pricing.results import Price, Unpriced
 from vdv.products.batch import PATHS
 from vdv.products.book import is_solved
-from vdv.risk.quote_risk import QuoteRisk
+from vdv.risk.buckets import QuoteRisk
 from vdv.risk.valuation import Valuation
 from vdv.risk.vix_futures import LiveFutures
 from vdv.simulation import consistency
@@ -95,8 +95,8 @@ class Calibration:
         self,
         times: ArrayLike | None = None,
         *,
-        paths: int = consistency.PATHS,
-        bins: int = consistency.BINS,
+        paths: int = consistency.CONSISTENCY_PATHS,
+        bins: int = consistency.CONSISTENCY_BINS,
         seed: int = 0,
     ) -> ConsistencyAnalysis:
         """The paper's Procedure 1: whether simulated SPX variance, binned by VIX, is what that VIX said it would be."""
@@ -133,7 +133,7 @@ class Calibration:
 
     @classmethod
     def from_bytes(cls, content: bytes) -> Self:
-        """Raises FormatError if `content` is damaged, or comes from a later release."""
+        """Open what `to_bytes` gave. Raises FormatError if `content` is damaged, or comes from a later release."""
         return cls(archive.unpack(content))
 
     def save(self, path: str | Path) -> None:

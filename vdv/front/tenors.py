@@ -12,7 +12,7 @@ from vdv.market.contracts import underlying
 from vdv.model.units import DAY
 from vdv.pricing.pricer import Series
 
-DAYS = (7, 30, 60, 91, 122, 182, 365)
+TENOR_DAYS = (7, 30, 60, 91, 122, 182, 365)
 DELTA = 0.25
 DECIMALS = 6
 # The strikes among which a delta is sought, in at-the-money standard deviations from the forward.
@@ -39,7 +39,7 @@ def tenors(calibration: Calibration) -> list[Tenor]:
         for name in ("SPX", "VIX")
     )
     spot = report.market_vix_spot or report.parameters.vix_spot
-    years = DAY * np.array(DAYS)
+    years = DAY * np.array(TENOR_DAYS)
     variances = _between(years, [(each.years, each.years * _at_the_money(each) ** 2) for each in spx])
     columns = {
         "spx_vol": np.sqrt(variances / years),
@@ -49,7 +49,7 @@ def tenors(calibration: Calibration) -> list[Tenor]:
     }
     return [
         Tenor(days=days, **{name: _stated(column[row]) for name, column in columns.items()})
-        for row, days in enumerate(DAYS)
+        for row, days in enumerate(TENOR_DAYS)
     ]
 
 

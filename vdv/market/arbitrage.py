@@ -84,7 +84,7 @@ def _strike_spreads(groups: Groups, strikes: Floats, calls: Floats) -> tuple[Flo
 
 
 def _calendars(near: Slice, near_calls: Floats, far: Slice, far_calls: Floats) -> tuple[Floats, Floats]:
-    """At equal K/F, with the later call made up of its two neighbours, which can only overstate it."""
+    """Calendar arbitrages at equal K/F. The later call is interpolated linearly, which can only overstate it."""
     growth = far.forward / near.forward
     far_bids, far_asks = (
         np.interp(near.strikes * growth, far.strikes, side, left=np.inf, right=np.inf) / growth for side in far_calls

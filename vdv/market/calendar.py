@@ -44,14 +44,14 @@ def is_trading_day(day: date) -> bool:
 
 
 def preceding(day: date) -> date:
-    """`day` if it is a trading day, or else the last one before it."""
+    """Return `day` if it is a trading day, or else the last one before it."""
     while not is_trading_day(day):
         day -= DAY
     return day
 
 
 def following(day: date) -> date:
-    """`day` if it is a trading day, or else the first one after it."""
+    """Return `day` if it is a trading day, or else the first one after it."""
     while not is_trading_day(day):
         day += DAY
     return day

@@ -37,7 +37,7 @@ class Ledger:
                 self.dropped_by_chain[chain][reason] += int(rows)
 
     def warn(self, message: str, about: list[str] | None = None) -> None:
-        """With `about`, one warning lists the first few cases, and an empty list warns of nothing."""
+        """Add a warning. With `about`, it lists the first few cases, and an empty list adds none."""
         if about is None:
             self.warnings.append(message)
         elif about:

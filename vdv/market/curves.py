@@ -28,7 +28,7 @@ class LogLinearCurve:
         return np.asarray(np.exp(np.interp(np.asarray(years, dtype=float), self.years, logs) + growth * beyond))
 
     def at(self, years: float) -> float:
-        """The same for one time, in a tenth as long."""
+        """The curve at one time, in a tenth of the time that NumPy takes."""
         times, logs, growths = self._pieces
         piece = max(bisect_right(times, years) - 1, 0)
         return math.exp(logs[piece] + growths[piece] * max(years - times[piece], 0))

@@ -33,7 +33,7 @@ class Groups:
 
     @cached_property
     def ids(self) -> Ints:
-        """Each row's group."""
+        """The number of each row's group."""
         return self.spread(np.arange(len(self)))
 
     @cached_property
@@ -49,7 +49,7 @@ class Groups:
         return type(self)(np.bincount(self.ids[rows], minlength=len(self)))
 
     def spread(self, values: Any) -> NDArray[Any]:
-        """From one value a group to one a row."""
+        """Repeat each group's value for each of its rows."""
         return np.repeat(values, self.sizes)
 
     def sum(self, values: Floats | Bools) -> Floats:

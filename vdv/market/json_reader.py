@@ -1,47 +1,85 @@
-"""Reads our own JSON format into a checked document, and the document's rows into columns."""
+"""vdv's own JSON snapshot: parsed, checked against `document`'s schema, and read into columns."""
 
-import json
-import math
+import re
 import reprlib
-from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from datetime import date, datetime
 from difflib import get_close_matches
-from typing import Any
+from typing import Any, get_args, get_type_hints
 
+import jiter
 import numpy as np
-from pydantic import TypeAdapter, ValidationError
+from numpy.typing import NDArray
+from pydantic import ConfigDict, TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
 from vdv.errors import Problem
+from vdv.market import checks
 from vdv.market.document import FutureQuote, OptionQuote, SnapshotDocument
 from vdv.market.problems import MOST_LISTED, malformed, refusal
 from vdv.market.quotes import CALL, PUT, UNTYPED, Quotes
+from vdv.market.readers.reading import Reading, Request
+from vdv.market.readers.sessions import Timing
 from vdv.market.valuation_time import valuation_time
 
+OWN_FORMAT = "vdv snapshot"
 _DOCUMENT = TypeAdapter(SnapshotDocument)
 _SIGNS = {"call": CALL, "put": PUT, None: UNTYPED}
-_EPOCH = date(1970, 1, 1).toordinal()
+_CONTRACT = {"root", "expiry", "strike", "type"}
+_FIELDS = get_type_hints(OptionQuote, include_extras=True)
+_KINDS = {name: get_args(kind)[0] if name in OptionQuote.__optional_keys__ else kind for name, kind in _FIELDS.items()}
+_COLUMNS = {name: TypeAdapter(list[kind], config=ConfigDict(allow_inf_nan=False)) for name, kind in _KINDS.items()}  # type: ignore[valid-type]
 
 
-def parse_json(text: str) -> Any:
+def read_document(fields: Mapping[str, Any], request: Request) -> Reading:
+    document, options, warnings = _validate(fields, as_of=request.as_of)
+    futures = [(future["expiry"], future["price"]) for future in document.get("vix_futures") or ()]
+    if not len(options) and not futures:
+        raise refusal("options", "is empty; a snapshot needs quotes")
+    if problems := [
+        *checks.check_rate(document.get("rate")),
+        *checks.check_vix_level("vix_spot", document.get("vix_spot")),
+        *checks.check_futures(futures, lambda row, field: f"vix_futures[{row}].{field}".rstrip(".")),
+        *checks.check_options(options, lambda row, field: f"options[{row}].{field}"),
+    ]:
+        raise malformed(problems)
+    if both := (options.has_prices & options.has_vols).sum():
+        warnings += (f"{both:,} rows give both prices and vols; the prices are used",)
+    return Reading(
+        format=OWN_FORMAT,
+        timing=_timing(fields.get("as_of")),
+        options=options,
+        spx_spot=document.get("spx_spot"),
+        vix_spot=document.get("vix_spot"),
+        rate=document.get("rate"),
+        vix_futures=dict(sorted(futures)),
+        warnings=warnings,
+    )
+
+
+def _timing(written: object) -> Timing:
+    """Taken as written, even while the market is closed. Where `as_of` is passed, the file's own may be anything."""
+    if isinstance(written, str | date):
+        with suppress(ValueError):
+            return Timing(valuation_time(written)[0], "the file's as_of")
+    return Timing(None, "the file has no as_of")
+
+
+def parse_json(content: bytes) -> Any:
+    """A repeated key is refused: keeping its last value, as most parsers do, would lose a side of a quote."""
     try:
-        return json.loads(text, object_pairs_hook=_without_repeats)
-    except json.JSONDecodeError as error:
-        raise refusal(f"line {error.lineno}, column {error.colno}", f"not valid JSON ({error.msg})") from None
-    except RecursionError:
-        raise refusal("snapshot", "is nested too deeply to be a snapshot") from None
-    except ValueError:
-        raise refusal("snapshot", "holds a number with thousands of digits") from None
+        return jiter.from_json(content, catch_duplicate_keys=True)
+    except ValueError as error:
+        cause, _, place = str(error).rpartition(" at ")
+        cause = re.sub("Detected duplicate key (.*)", r"the field \1 is given twice", cause[:100])
+        raise refusal(place.replace(" column", ", column"), f"not valid JSON ({cause})") from None
 
 
-def validate(
+def _validate(
     fields: Mapping[str, Any], *, as_of: datetime | str | None
 ) -> tuple[SnapshotDocument, Quotes, tuple[str, ...]]:
     """The document with `as_of` in place of its own time if given, its options, and warnings about what was assumed."""
-    if isinstance(checked := fields.get("options"), Quotes):
-        document, _, assumed = validate({**fields, "options": []}, as_of=as_of)
-        return document, checked, assumed
     problems, warnings = [], tuple[str, ...]()
     written = fields.get("as_of") if as_of is None else as_of
     try:
@@ -53,43 +91,34 @@ def validate(
     except ValueError as error:
         problems.append(Problem("as_of", str(error)))
 
+    # Rows are checked by column, which is quicker. If one is faulty they stay in the document, which names its place.
+    options = None
+    with suppress(ValidationError, TypeError, KeyError, AttributeError):
+        options = _columns(rows) if isinstance(rows := fields.get("options"), list) else None
     try:
-        document = _DOCUMENT.validate_python({**fields, "as_of": written})
+        document = _DOCUMENT.validate_python({**fields, "as_of": written} | ({"options": []} if options else {}))
     except ValidationError as error:
         faults = [fault for fault in error.errors(include_url=False) if fault["loc"] != ("as_of",)]
         total = len(problems) + len(faults)
         raise malformed(problems + [_problem(fault) for fault in faults[:MOST_LISTED]], total=total) from None
     if problems:
         raise malformed(problems)
-    return document, _columns(document["options"]), warnings
+    return document, options or _columns(document["options"]), warnings
 
 
-def _columns(rows: Sequence[OptionQuote]) -> Quotes:
-    def numbers(name: str) -> Any:
-        return np.array([row.get(name, math.nan) for row in rows], dtype=float)
+def _columns(rows: Sequence[Mapping[str, Any]]) -> Quotes:
+    given = {name: [row.get(name) for row in rows] for name in _CONTRACT.union(*rows)}
 
-    return Quotes(
-        root=np.array([row["root"] for row in rows], dtype="U5"),
-        expiry=np.array([row["expiry"].toordinal() - _EPOCH for row in rows], dtype=np.int64).astype("datetime64[D]"),
-        sign=np.array([_SIGNS[row.get("type")] for row in rows], dtype=np.int64),
-        **{name: numbers(name) for name in ("strike", "bid", "ask", "bid_iv", "ask_iv", "forward")},
-    )
+    def texts(name: str, convert: Callable[[Any], object], dtype: Any) -> NDArray[Any]:
+        values = given.pop(name)
+        codes = {value: code for code, value in enumerate(dict.fromkeys(values))}
+        distinct = np.array([*map(convert, _COLUMNS[name].validate_python([*codes]))], dtype)
+        return distinct[np.fromiter(map(codes.get, values), np.int64, len(values))]
 
-
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    """JSON parsers keep the last of a repeated key, which would lose a side of a quote or a whole chain."""
-    fields = dict(pairs)
-    if len(fields) < len(pairs):
-        [(name, _)] = Counter(name for name, _ in pairs).most_common(1)
-        fields[name] = Repeated()
-    return fields
-
-
-class Repeated:
-    """Takes the place of a repeated key's value. It is of no valid type, so validation reports its place."""
-
-    def __repr__(self) -> str:
-        return "a field given twice"
+    named = texts("root", str, "U5"), texts("expiry", str, "datetime64[D]"), texts("type", _SIGNS.get, np.int64)
+    numbers = {name: np.full(len(rows), np.nan) for name in ("bid", "ask", "bid_iv", "ask_iv", "forward")}
+    numbers |= {name: np.array(_COLUMNS[name].validate_python(values), float) for name, values in given.items()}
+    return Quotes(root=named[0], expiry=named[1], sign=named[2], **numbers)
 
 
 def _problem(fault: ErrorDetails) -> Problem:
@@ -103,8 +132,6 @@ def _problem(fault: ErrorDetails) -> Problem:
         close = get_close_matches(str(path[-1])[:40].lower(), known, n=1)
         hint = f"did you mean {close[0]}?" if close else f"the fields are {', '.join(known)}"
         return Problem(location, f"is not a known field; {hint}")
-    if isinstance(value, Repeated):
-        return Problem(location, "is given twice")
     if fault["type"] == "finite_number":
         return Problem(location, f"should be a finite number, not {value}; write null for a missing value")
     message = (

@@ -14,7 +14,7 @@ _WEDNESDAY = 2
 
 @lru_cache(maxsize=16_384)
 def could_list(root: str, expiry: date) -> bool:
-    """By the root's cycle alone: the exchange lists each expiry only some way ahead."""
+    """Whether the date is in the root's cycle. The exchange lists each such expiry only some way ahead."""
     if not _is_in_calendar(expiry):
         return False
     if root == "VIX":
@@ -59,5 +59,5 @@ def _is_session(day: date) -> bool:
 
 
 def _is_in_calendar(day: date) -> bool:
-    """With room for the days around it that a rule looks at."""
+    """Whether the calendar covers this day, and the days around it that a listing rule looks at."""
     return calendar.FIRST_DAY + 14 * DAY < day < calendar.LAST_DAY - 60 * DAY

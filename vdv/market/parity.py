@@ -41,7 +41,7 @@ class Pairs:
 
     @classmethod
     def of(cls, chains: Sequence[Quotes]) -> Self:
-        """From each chain's rows, in which a put comes just before the call of its strike."""
+        """The put-call pairs of some chains, in whose rows a put comes just before the call of its strike."""
         groups = Groups.of([len(quotes) for quotes in chains])
         strike, sign, bid, ask = (
             np.concatenate([getattr(quotes, name) for quotes in chains] or [[]])

@@ -13,7 +13,7 @@ class Proxy:
     multiplier: float
     """The currency paid for one of its own points."""
     scale: float = 1.0
-    """Its level over the index's."""
+    """Its level as a share of the index's: 0.1 for XSP."""
     warning: str | None = None
 
 

@@ -73,7 +73,7 @@ class ArbitrageFlag(_Record):
 
 
 class DataReport(_Record):
-    """`rows` is `kept` plus all of `dropped`."""
+    """What was read from a snapshot, and what was left out. `rows` is `kept` plus all of `dropped`."""
 
     as_of: datetime
     as_of_source: str = Field(description="Why the snapshot is valued at that time.")

@@ -11,12 +11,11 @@ from typing import IO, TYPE_CHECKING, Any, TypeAlias
 
 from vdv.market.contracts import Underlying
 from vdv.market.document import SnapshotDocument
-from vdv.market.limits import Limits
+from vdv.market.json_reader import OWN_FORMAT
+from vdv.market.limits import Budget, Limits
 from vdv.market.listings import listing_doubt
 from vdv.market.problems import listed, refusal
 from vdv.market.quotes import Quotes
-from vdv.market.readers.containers.budget import Budget
-from vdv.market.readers.own_format import OWN_FORMAT
 from vdv.market.readers.reading import Reading, Request
 from vdv.market.readers.together import settle
 from vdv.market.valuation_time import SAME_MOMENT, is_same_day
@@ -95,7 +94,7 @@ def read_named(
     limits: Limits,
     expiry: date | str | None = None,
 ) -> Snapshot:
-    """`read_snapshot`, with the name by which errors and the report call each source."""
+    """Read a snapshot as `read_snapshot` does, given the name by which errors and the report call each source."""
     # Imported here because they load pandas and Arrow, which a command such as `vdv --help` should not wait for.
     from vdv.market.readers.containers.survey import Survey
     from vdv.market.readers.files import read_file
@@ -223,7 +222,7 @@ def _unlisted(reading: Reading) -> list[str]:
 
 
 def _spot(name: str, parts: Sequence[Snapshot]) -> float | None:
-    """One that a snapshot states; or else the latest chain's, since two of those are seldom of one tick."""
+    """The spot that a snapshot states, or else the latest download's, since two downloads seldom agree on it."""
     stated = [part for part in parts if all(file.format == OWN_FORMAT for file in part.files)]
     downloaded = [getattr(part, name) for part in sorted(parts, key=lambda part: (len(part) > 0, part.as_of))]
     return _agreed(name, [getattr(part, name) for part in stated]) or next(filter(None, reversed(downloaded)), None)

@@ -73,7 +73,7 @@ class NoDecadeError(InstrumentError):
 
 
 def read_symbol(symbol: str, as_of: date | None = None) -> Named:
-    """Raises InstrumentError unless it names something that can be priced."""
+    """What a symbol names. Raises InstrumentError unless that is something that can be priced."""
     text = _plain(symbol.strip())
     osi = as_osi(text)
     root, expiry, sign = series_of(osi[:-8])
@@ -156,7 +156,7 @@ def as_osi(text: str) -> str:
 
 
 def monthly_future_expiry(root: str, year: int, month: int) -> date:
-    """Of ES, MES, VX or VXM, or of a future on SPX or VIX."""
+    """The expiry of that month's ES, MES, VX or VXM, or of a future on SPX or VIX."""
     if not calendar.FIRST_DAY.year < year < calendar.LAST_DAY.year:
         raise InstrumentError(f"no {root} future is known in {year}")
     if root.startswith("V"):

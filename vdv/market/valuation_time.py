@@ -27,16 +27,16 @@ def valuation_time(written: datetime | date | str) -> tuple[datetime, tuple[str,
     if not isinstance(moment, datetime):
         if not is_trading_day:
             raise ValueError(f"{day} is not a trading day, so it has no close; give the time of the quotes")
-        moment = on_new_york_clock(calendar.closing_time(day))
+        moment = close_of(day)
         return moment, (f"as_of gives no time, so it is taken as that day's close, {moment.isoformat()}",)
     if moment.utcoffset() is None:
-        moment = on_new_york_clock(moment.replace(tzinfo=calendar.NEW_YORK))
+        moment = in_new_york(moment)
         return moment, (f"as_of gives no UTC offset, so it is taken as New York time, {moment.isoformat()}",)
-    return on_new_york_clock(moment), ()
+    return in_new_york(moment), ()
 
 
 def is_same_day(first: datetime, second: datetime) -> bool:
-    """Both are on New York's clock. The overnight session runs through midnight."""
+    """Whether two New York times are of one trading day. The overnight session runs through midnight."""
     return first.date() == second.date() or abs(second - first) <= SAME_VISIT
 
 
@@ -47,8 +47,16 @@ def _parse(text: str) -> datetime | date:
     raise ValueError(f"{text[:40]!r} is not an ISO 8601 time such as 2024-03-01T16:00:00-05:00")
 
 
-def on_new_york_clock(moment: datetime) -> datetime:
-    """With a fixed offset, under which Python's arithmetic on the result counts true elapsed time."""
-    offset = moment.astimezone(calendar.NEW_YORK).utcoffset()
-    assert offset is not None
-    return moment.astimezone(timezone(offset))
+def in_new_york(moment: datetime) -> datetime:
+    """The time in New York, where a time with no zone is taken to be. A fixed offset keeps arithmetic true."""
+    local = moment.astimezone(calendar.NEW_YORK) if moment.tzinfo else moment.replace(tzinfo=calendar.NEW_YORK)
+    return local.astimezone(timezone(local.utcoffset() or timedelta()))
+
+
+def close_of(day: date) -> datetime:
+    return in_new_york(calendar.closing_time(day))
+
+
+def last_close(moment: datetime) -> datetime:
+    close = close_of(calendar.preceding(moment.date()))
+    return close if close <= moment else close_of(calendar.preceding(moment.date() - calendar.DAY))

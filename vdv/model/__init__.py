@@ -8,7 +8,3 @@ The paper's model starts from X and derives ψ: see `coupling`. The default mode
 `joint.factor`. Either ends as a `model.Model`, which is tables on a `lattice`, and is all that pricing needs.
 Its equations are solved by `generator`.
 """
-
-from vdv.lazy import load_on_demand
-
-load_on_demand(__name__)

@@ -70,12 +70,12 @@ class Diffusion:
         return sweep_laws(self.generator, steps, self.initial_law)
 
     def most_variances(self, steps: Steps) -> Floats:
-        """That of log X over each step, at the level where it is highest. The cap bounds a wild model's work."""
+        """The variance of log X over each step, where it is highest. The cap bounds a wild model's work."""
         vols = self.local_vol[steps.cells].max(axis=1)
         return np.asarray(np.minimum(vols**2 * np.diff(steps.times), MOST_VARIANCE))
 
     def resolved(self, steps: Steps, grids: Grids) -> Steps:
-        """`steps`, cut up at their start, where a solution is still sharp, and wherever VIX's vol is high.
+        """The time steps, refined at their start, where a solution is still sharp, and wherever VIX's vol is high.
 
         Far above today's level, that can pass 1000% in the first week.
         """

@@ -9,7 +9,7 @@ from scipy.special import log_ndtr, ndtr
 from vdv.arrays import Complexes, Floats, kernel
 
 DEEP_FALL = float(np.log(0.8))
-"""In log S. The exchanges close for the day once SPX has fallen 20%, so no day can be worse."""
+"""A fall of 20%, in log S. The exchanges then close for the day, so no day can be worse."""
 ORDINARY_DEVIATIONS, TRADING_DAYS = 3.0, 252
 """A jump is ordinary up to this many of the daily standard deviations that VIX implies: 3% at a VIX of 16."""
 
@@ -69,12 +69,12 @@ class Jumps:
 
     @property
     def log_variance(self) -> Floats:
-        """That of log returns, which a variance swap pays. With falls it is over 1."""
+        """The variance of log returns for a unit of ψ, which a variance swap pays. With falls it is over 1."""
         return self.variance(self.squares)
 
     @property
     def return_variance(self) -> Floats:
-        """That of simple returns, which a holder of SPX bears. With falls it is under 1."""
+        """The variance of simple returns for a unit of ψ, which a holder of SPX bears. With falls it is under 1."""
         doubled = (np.expm1(2 * (self.means + self.deviations**2)) - 2 * self.falls) / (1 + 2 * self.falls)
         return self.variance(doubled - 2 * self.gains)
 
@@ -108,7 +108,7 @@ class Jumps:
 
 @dataclass(frozen=True)
 class TailMoments:
-    """Over the jumps in some range, by class and cell: E[1], E[J²] and E[E·J]."""
+    """The moments E[1], E[J²] and E[E·J] over the jumps in some range, by class and cell."""
 
     chance: Floats
     squares: Floats

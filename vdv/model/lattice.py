@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vdv.arrays import Bools, Floats
+from vdv.model.interpolation import cubic_weights
 
 
 class Rates(NamedTuple):
@@ -67,12 +68,7 @@ class Lattice:
 
     def weights(self, level: float) -> Floats:
         """Cubic interpolation at `level`, by node. As a starting law it puts X there, with two negative weights."""
-        first = int(np.clip(np.searchsorted(self.levels, level) - 2, 0, len(self.levels) - 4))
-        nodes, weights = self.levels[first : first + 4], np.zeros(len(self.levels))
-        for i, node in enumerate(nodes):
-            others = np.delete(nodes, i)
-            weights[first + i] = np.prod((level - others) / (node - others))
-        return weights
+        return cubic_weights(self.levels, float(level))
 
     @cached_property
     def slope(self) -> Rates:

@@ -11,7 +11,7 @@ from vdv.model.generator.tables import AHEAD, BEHIND, INTENSITY
 
 @dataclass(frozen=True)
 class Lifts:
-    """Both tables are [class, cell, node], and a scale never falls from node to node.
+    """VIX's upward jumps. Both tables are [class, cell, node], and a scale never falls from node to node.
 
     A jump of a class draws a standard exponential, and X rises to the level at which the class's scale is that much
     higher, or to the top of the lattice. `intensities` are jumps a year.
@@ -28,13 +28,13 @@ class Lifts:
         return Lifts(self.scales[:, cells], self.intensities[:, cells])
 
     def in_spx_measure(self, falls: Floats, gains: Floats) -> "Lifts":
-        """With SPX as numeraire, a lift weighs what its fall leaves of SPX. Both arguments are [class, cell]."""
+        """The jumps with SPX as numeraire, which weighs each by SPX after it. Both arguments are [class, cell]."""
         own = slice(len(self.scales))
         return Lifts(self.scales * (1 + falls[own, :, None]), self.intensities * (1 + gains[own, :, None]))
 
     @cached_property
     def table(self) -> Floats:
-        """As `Generator.lifts` holds it."""
+        """The jumps in the form that `Generator.lifts` holds."""
         return _table(np.ascontiguousarray(self.scales), np.ascontiguousarray(self.intensities))
 
     def drifts(self, values: Floats) -> Floats:

@@ -46,7 +46,7 @@ class Model:
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, Floats], *, spot_index: int) -> "Model":
-        """With no `lift_scales`, VIX does not jump. Raises ValueError, since the kernels trust their arrays' shapes."""
+        """Rebuild a stored model. With no `lift_scales`, VIX does not jump. Raises ValueError if a shape is wrong."""
         cells, nodes, classes = len(arrays["times"]) - 1, len(arrays["levels"]), len(arrays["jump_means"])
         arrays = {"jump_falls": np.zeros((0, cells)), "lift_scales": np.zeros((0, cells, nodes)), **arrays}
         scales, lifting = arrays["lift_scales"], min(len(arrays["lift_scales"]), classes)
@@ -77,7 +77,7 @@ class Model:
         return len(self.vix.lifts.scales)
 
     def generator(self, cells: int) -> Generator:
-        """That of SPX and VIX together, on the first so many cells."""
+        """The generator of SPX and VIX together, on the first so many cells."""
         variances = self.psi[:cells] * self.jumps.on(slice(cells)).parts
         tilts = self.vix.lattice.tilts(self.diffusive_covariances(cells))
         return self.vix.generator.on(slice(cells)).with_spx(tilts, variances.swapaxes(0, 1))

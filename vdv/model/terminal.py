@@ -14,8 +14,8 @@ from vdv.model.generator.sweeps import sweep_integrals
 from vdv.model.timeline import Steps, graded_steps, subdivide
 from vdv.model.units import WINDOW
 
-STEPS = 720
-"""To a window. The moments are then good to about eight digits."""
+STEPS_PER_WINDOW = 720
+"""The time steps in a 30-day window. The moments are then good to about eight digits."""
 INSTANT = 1e-8
 
 
@@ -34,7 +34,7 @@ def projected_polynomial(vix: Diffusion, start: float, *, order: int) -> Floats:
     The paper leaves the norm's measure open. Here it is each level's share of E[X²] when the window ends. Every moment
     is projected onto degree `order`: onto degree k, the system would be triangular and p the same for every order.
     """
-    levels, steps, end = vix.lattice.levels, _steps(vix, start, STEPS), start + WINDOW
+    levels, steps, end = vix.lattice.levels, _steps(vix, start, STEPS_PER_WINDOW), start + WINDOW
     law = np.maximum(vix.laws(graded_steps(vix.edges, first=end, last=end, count=24))[-1], 0)
     scale = law @ levels  # In units of the mean, the powers of x stay comparable.
     scaled = levels / scale
@@ -47,7 +47,7 @@ def projected_polynomial(vix: Diffusion, start: float, *, order: int) -> Floats:
 
 def stepped_back(vix: Diffusion, later: Floats, start: float) -> Floats:
     """ψ at `start`, from ψ a window later: E[later | X] − Θ·Lx². Before time 0, the first cell's coefficients hold."""
-    times, cells = _steps(vix, start, STEPS // 8)
+    times, cells = _steps(vix, start, STEPS_PER_WINDOW // 8)
     # The expectation at the window's end is the mean over one more instant.
     steps = Steps(np.r_[times, times[-1] + INSTANT], np.r_[cells, cells[-1]])
     expected = _integral(vix, steps, later, opens=times[-1]) / (steps.times[-1] - times[-1])

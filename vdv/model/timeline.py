@@ -17,7 +17,7 @@ class Steps(NamedTuple):
     cells: Ints
 
     def split(self, wanted: Floats) -> "Steps":
-        """Each in equal parts, at least as many as `wanted` says."""
+        """Cut each step into equal parts, at least as many as `wanted` says."""
         return Steps(subdivide(self.times, wanted), np.repeat(self.cells, _pieces(wanted)))
 
 

@@ -4,7 +4,3 @@
 section of positions, `asides` finds the rows that are none. `rows` makes a position of each of the others, with the
 help of `cells`, `contracts` and `sizes`. `reading` joins them.
 """
-
-from vdv.lazy import load_on_demand
-
-load_on_demand(__name__)

@@ -53,7 +53,7 @@ class Cells:
         return [days[code] for code in column.distinct[1]]
 
     def refuse_failed(self, column: Column) -> None:
-        """For a column in which an empty cell has a meaning, which a failed lookup must not be given."""
+        """Fail each row whose cell holds an error such as #N/A, in a column where an empty cell has a meaning."""
         for row in failed(column).nonzero()[0].tolist():
             self.faults.setdefault(row, f"the column {column.name[:40]} holds {column[row]}")
 

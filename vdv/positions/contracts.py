@@ -13,7 +13,7 @@ from vdv.market import symbols
 from vdv.market.contracts import ROOTS
 from vdv.market.listings import could_list, expiry_after
 from vdv.market.proxies import PROXIES
-from vdv.market.readers.languages import ENGLISH_MONTHS
+from vdv.market.readers.dates import ENGLISH_MONTHS
 from vdv.market.readers.layouts.layout import plain_name
 from vdv.products.table import TYPES, contract_of
 from vdv.risk.proxies import resolve
@@ -33,7 +33,7 @@ _MONTH = re.compile(r"(20\d\d)-?(0[1-9]|1[0-2])|([a-z]{3,9})[ -]?(?:20)?(\d\d)")
 
 
 def is_symbol(text: str) -> bool:
-    """Of one contract, whether or not it can be priced."""
+    """Whether the text is the symbol of one contract, even of one that cannot be priced."""
     return bool(symbols.sign_of(text)) or symbols.is_future(text)
 
 
@@ -58,7 +58,7 @@ def month_of(text: str) -> date | None:
 
 
 def instrument_of(row: Row) -> Instrument | str:
-    """Raises InstrumentError unless it is a contract. Whether that has expired is for a valuation to say."""
+    """The row's contract, or InstrumentError if it is none. Whether it has expired is for a valuation to say."""
     instrument = _as_written(row)
     if isinstance(instrument, Instrument):
         found = resolve(instrument, None)
@@ -100,7 +100,7 @@ def _as_written(row: Row) -> Instrument | str:
 
 
 def _series(row: Row, root: str, day: date, kind: str) -> tuple[str, date]:
-    """Without a column of roots, monthlies are SPX or VIX and the rest are weeklies, as in market files."""
+    """The root and the expiry. With no column of roots, monthlies are SPX or VIX and the rest are weeklies."""
     if row["is_last_trade"] and (expiry := expiry_after(root, day)):
         if root == "SPX" and not row["root"] and kind != "future":
             raise InstrumentError(f"{day} may be SPXW's expiry or SPX's last trading day; add the column tradingClass")

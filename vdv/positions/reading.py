@@ -7,12 +7,11 @@ from io import BytesIO
 from typing import Any, Literal, TypeVar, overload
 
 from vdv.errors import PositionsError, PositionsTooLargeError, Problem, SnapshotError, SnapshotTooLargeError
-from vdv.market.limits import Limits
+from vdv.market.limits import Budget, Limits
 from vdv.market.problems import WHAT_TO_SEND, refusal
-from vdv.market.readers.containers.budget import Budget
 from vdv.market.snapshot import DEFAULT_LIMITS, content_of
 from vdv.market.valuation_time import valuation_time
-from vdv.risk.portfolio import Position, UnpricedPosition, refuse
+from vdv.risk.portfolio import Position, UnpricedPosition, refuse_positions
 
 Entry = TypeVar("Entry")
 
@@ -82,12 +81,12 @@ def read_positions(
     except SnapshotError as error:
         raise _of_positions(error) from None
     if not keep_bad_rows:
-        refuse([each for each in positions if isinstance(each, UnpricedPosition)])
+        refuse_positions([each for each in positions if isinstance(each, UnpricedPosition)])
     return PositionList(positions, (PassedOver(*each) for each in sorted(reasons.items())))
 
 
 def survey_book(content: bytes, limits: Limits) -> None:
-    """Raises PositionsError if the file is damaged or over a limit, in little time and memory."""
+    """Check a file of positions quickly. Raises PositionsError if it is damaged or over a limit."""
     from vdv.market.readers.containers.survey import Survey
 
     try:

@@ -14,10 +14,9 @@ from vdv.market.problems import listed, refusal
 from vdv.market.readers.layouts.layout import plain_name
 from vdv.market.readers.table import Column, Table
 from vdv.positions import asides, contracts, sizes
+from vdv.positions.asides import with_whole_symbols
 from vdv.positions.cells import Cells
-from vdv.positions.columns import NAMES, SIZES
-from vdv.positions.kinds import Kind
-from vdv.positions.outline import with_whole_symbols
+from vdv.positions.columns import NAMES, SIZES, Kind
 from vdv.positions.sections import Section, Statement
 from vdv.risk.portfolio import Position, UnpricedPosition
 
@@ -29,7 +28,7 @@ _LEVELS = {"summary": None, "lot": asides.LOT, **dict.fromkeys(("execution", "or
 
 
 class _Read(NamedTuple):
-    """`repeat` is the reason to pass a row over if its contract also has a row of the plain kind."""
+    """One row's position. `repeat` is the reason to pass the row over if its contract also has a plain row."""
 
     line: int
     entry: Entry

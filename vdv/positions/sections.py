@@ -9,15 +9,13 @@ import numpy as np
 import pyarrow as pa
 
 from vdv.market.problems import refusal
-from vdv.market.readers.clocks import Clock
 from vdv.market.readers.containers.grids import REMARK, Texts
 from vdv.market.readers.header import PADDING
 from vdv.market.readers.layouts.layout import plain_name
-from vdv.market.readers.table import Column, Table
-from vdv.positions import kinds
-from vdv.positions.columns import MOST_COLUMNS, SIZES, lacking, roles_of, roles_of_cell
+from vdv.market.readers.table import Clock, Column, Table
+from vdv.positions import columns as names
+from vdv.positions.columns import MOST_COLUMNS, SIZES, Kind, lacking, roles_of, roles_of_cell
 from vdv.positions.contracts import is_symbol
-from vdv.positions.kinds import Kind
 
 MOST_HEADERS, BATCH_ROWS = 100, 5000
 NOTE = "a title or a note"
@@ -105,18 +103,18 @@ class Statement:
             if not (filled := [cell for cell in cells if cell]):
                 continue
             self.last_line = line
-            if cells[0] in kinds.FLEX_MARKERS:
+            if cells[0] in names.FLEX_MARKERS:
                 self.passed_over[line] = NOTE
             elif _is_header(cells, filled, current, is_after_title=bool(titles)):
                 if titles or tuple(cells) != current.header:  # Otherwise it is the same section, on a new page.
                     titled = next(filter(None, reversed(titles)), None)
-                    headed = current = self._section(line, cells, kinds.of_header(cells, titled))
+                    headed = current = self._section(line, cells, names.of_header(cells, titled))
                 if current.lacking or current.kind in (Kind.TRADES, Kind.RECORDS):
                     self.passed_over[line] = "the header of a section that does not list positions"
                 titles = []
             elif len(filled) == 1 and not (FIGURE.fullmatch(filled[0]) or is_symbol(filled[0])):
                 self._place(line, cells, filled, current)
-                titles = [*titles[-2:], kinds.of_title(filled[0])]
+                titles = [*titles[-2:], names.of_title(filled[0])]
             else:
                 if titles and headed.header:
                     kind = next(filter(None, reversed(titles)), None) if headed.kind != Kind.TRADES else None
@@ -166,7 +164,7 @@ def _is_header(cells: list[str], filled: list[str], section: Section, *, is_afte
         return False
     words = [cell for cell in filled[:MOST_COLUMNS] if not FIGURE.fullmatch(cell)]
     known = list(filter(None, map(roles_of_cell, words)))
-    if kinds.tag_of(cells) is not None:
+    if names.tag_of(cells) is not None:
         return True
     if len(words) < len(filled[:MOST_COLUMNS]):
         is_header = any("quantity" in each for each in known) and not lacking(words)

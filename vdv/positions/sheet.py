@@ -1,16 +1,16 @@
 """Finding the positions in a file: its sheet, and its separator."""
 
-import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from io import BytesIO
+from itertools import dropwhile
 
+from vdv.market.limits import Budget, Limits
 from vdv.market.problems import inside, listed, refusal
-from vdv.market.readers.containers import delimited
-from vdv.market.readers.containers.budget import Budget
-from vdv.market.readers.containers.gauges import SEPARATORS
+from vdv.market.readers.containers.delimited import splittings
 from vdv.market.readers.containers.grids import Grid
+from vdv.market.readers.containers.survey import Survey
 from vdv.market.readers.containers.unpacking import parts
-from vdv.positions.columns import lacking, roles_of
-from vdv.positions.kinds import Kind
+from vdv.positions.columns import Kind, lacking, roles_of
 from vdv.positions.sections import Statement
 
 
@@ -37,26 +37,24 @@ def read_sheet(content: object, budget: Budget, *, sheet: str | None) -> Stateme
     return books.popitem()[1]
 
 
+def read_rows(content: bytes, is_header: Callable[[Sequence[str]], bool]) -> list[tuple[int, Sequence[str]]]:
+    """A plain table's rows from its header on, each after its line number. It is empty if no row is a header."""
+    budget = Budget(Limits())
+    Survey(budget.limits).take(None, BytesIO(content))
+    grids = [grid for part in parts(content, budget) if isinstance(part.content, list) for grid in part.content]
+    headed = next((grid for grid in splittings(grids, is_header, budget) if any(map(is_header, grid.head))), None)
+    rows = dropwhile(lambda row: not is_header(row[1]), headed.rows() if headed else ())
+    return [(line, cells) for line, cells in rows if "".join(cells).strip()]
+
+
 def _statement(grids: Sequence[Grid], budget: Budget) -> Statement:
-    """`grids` are the ways in which the text may be split into cells, the likeliest first."""
-    grid = _with_header(grids)
-    # A spreadsheet that expects another separator keeps each line whole in its first column.
-    if whole := None if grid else next(filter(_has_whole_lines, grids), None):
-        firsts = {line: cells[0].replace("\n", " ") for line, cells in whole.rows() if cells}
-        text = "\n".join(firsts.get(line, "") for line in range(0 if firsts.get(0) else 1, max(firsts) + 1))
-        grids = delimited.grids(text.encode(), Budget(budget.limits))
-        grid = _with_header(grids)
-    return Statement((grid or grids[0]).rows())
+    """The file's sections. `grids` are the ways in which its text may be split into cells, the likeliest first."""
+    headed = (grid for grid in splittings(grids, _is_header, budget) if any(map(_is_header, grid.head)))
+    return Statement(next(headed, grids[0]).rows())
 
 
-def _with_header(grids: Sequence[Grid]) -> Grid | None:
-    return next((grid for grid in grids if not all(map(lacking, grid.head))), None)
-
-
-def _has_whole_lines(grid: Grid) -> bool:
-    return any(
-        cells and not any(cells[1:]) and not lacking(re.split(f"[{SEPARATORS}]", cells[0])) for cells in grid.head
-    )
+def _is_header(cells: Sequence[str]) -> bool:
+    return not lacking(cells)
 
 
 def _no_positions(statements: Sequence[Statement], grids: Sequence[Grid]) -> Exception:

@@ -18,7 +18,7 @@ _SIDES = {
     **dict.fromkeys(("short", "s", "sell", "sold", "sld", "sellshort", "ss", "selltoopen", "sto", "written"), -1),
 }
 _TAX_TERM = re.compile(r"(holding|tax|gain)?(term|period)")
-"""Under such a name, long and short say how long a lot has been held."""
+"""The names of columns in which long and short say how long a lot has been held, and not its side."""
 VALUE_RATIO, PRICE_STEP = 1.3, 0.1
 """A market value may be off by this factor, or by this many points a unit: its price or currency can be another."""
 
@@ -28,7 +28,7 @@ def side_of(text: str) -> int | None:
 
 
 def holds_sides(column: Column) -> bool:
-    """With room for a bad cell, or one mistake would turn every short into a long."""
+    """Whether a column says long or short. A few bad cells are allowed, or one would turn every short into a long."""
     texts = [text for text in column.distinct[0] if text]
     sides = [text for text in texts if side_of(text)]
     if len(texts) - len(sides) > max(len(sides), 2) or not sides:
@@ -55,7 +55,7 @@ def side_columns(table: Table, *, is_signed: bool) -> list[Column]:
 
 
 def quantity_of(row: Row, *, needs_side: bool) -> float:
-    """`needs_side` if the table's sizes have no signs and it marks its longs, so that an empty cell is not one."""
+    """A row's signed quantity. `needs_side` is for a table that marks its longs, where an empty cell is not a long."""
     if "quantity" in row:
         quantity = row["quantity"]
     elif "long" in row or "short" in row:
@@ -100,5 +100,5 @@ def question(row: Row, quantity: float) -> str:
 
 
 def _readings(texts: Sequence[str]) -> list[float]:
-    """With either decimal mark."""
+    """The numbers that the texts may be, with either decimal mark."""
     return [number for text in texts for number in numbers.readings(text) if math.isfinite(number)]

@@ -1,5 +1,1 @@
 """Prices off a calibrated model."""
-
-from vdv.lazy import load_on_demand
-
-load_on_demand(__name__)

@@ -1,4 +1,4 @@
-"""What turns a model into prices on a given day."""
+"""What turns a model into prices on a given day: the clock, the curves, and each expiry's time and discount factor."""
 
 from dataclasses import dataclass, replace
 from datetime import date, datetime
@@ -7,8 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vdv.arrays import Floats
-from vdv.market.contracts import underlying, years_between
+from vdv.errors import InstrumentError
+from vdv.market.contracts import settlement_time, underlying, years_between
 from vdv.market.curves import LogLinearCurve
+from vdv.model.timeline import SECOND
+from vdv.model.units import DAY
 from vdv.pricing.quoted import QuotedStrikes, StrikeRange
 
 
@@ -45,3 +48,40 @@ class Context:
     def is_past_horizon(self, root: str, expiry: date) -> bool:
         horizon = self.vix_horizon if underlying(root) == "VIX" else self.spx_horizon
         return horizon is None or expiry > horizon
+
+
+@dataclass(frozen=True)
+class Settlement:
+    """One settlement. `next_discount` is its discount factor a day from now, or 1 if it is sooner than that."""
+
+    years: float
+    discount: float
+    next_discount: float
+    extrapolated: bool
+    quoted: StrikeRange | None
+
+
+class Settlements:
+    """The settlement times of one `context`, for a model that ends after `end` years. `known` caches them."""
+
+    def __init__(self, context: Context, end: float) -> None:
+        self.context, self.end = context, end
+        self.known: dict[tuple[str, date], Settlement] = {}
+
+    def later(self, time: datetime) -> "Settlements":
+        return Settlements(self.context.later(time), self.end - years_between(self.context.as_of, time))
+
+    def find(self, root: str, expiry: date) -> Settlement:
+        """An expiry's settlement. Raises InstrumentError if it has passed, or if the model does not reach it."""
+        context, moment, end = self.context, settlement_time(root, expiry), self.end
+        years = years_between(context.as_of, moment)
+        if years < SECOND / 100:
+            raise InstrumentError(
+                f"{root} {expiry} has expired: it settled at {moment.isoformat()}, "
+                f"and the {'valuation' if context.elapsed else 'calibration'} is as of {context.as_of.isoformat()}"
+            )
+        if years > end:
+            raise InstrumentError(f"{root} {expiry} is {years:.1f} years away, and the model ends after {end:.1f}")
+        discount = context.discount(years)
+        next_discount, quoted = discount / context.discount(min(DAY, years)), context.quoted_strikes(root, years)
+        return Settlement(years, discount, next_discount, context.is_past_horizon(root, expiry), quoted)

@@ -53,7 +53,7 @@ def expected_log_contract(model: Model, years: float, grids: Grids) -> float:
 
 
 def _expected_integral(model: Model, years: float, grids: Grids, weights: Callable[[int], Floats | float]) -> float:
-    """Of ψ times `weights`, which are those of the first so many cells."""
+    """The expected integral of ψ times `weights`, which gives those of the first so many cells."""
     if years == 0:
         return 0.0
     steps = graded_steps(model.vix.edges, first=years / 4, last=years, count=grids.steps)

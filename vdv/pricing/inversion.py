@@ -15,17 +15,17 @@ from scipy.interpolate import BSpline
 from vdv.arrays import Complexes, Floats, Ints, kernel
 from vdv.threads import single_threaded_blas
 
-DEGREE = 7
+FILON_DEGREE = 7
 HIGHEST_FREQUENCY = 1e7
-NEAREST, FURTHEST = 1e-4, 30.0
-"""Log strikes are evenly spaced up to NEAREST, then geometrically up to FURTHEST."""
+EVEN_LOG_STRIKES_END, LOG_STRIKES_END = 1e-4, 30.0
+"""Log strikes are evenly spaced up to EVEN_LOG_STRIKES_END, then geometrically up to LOG_STRIKES_END."""
 GAUSS_POINTS, MOST_RADIANS = 20, 26.0
 """A spline whose panels each span more than MOST_RADIANS of e^{−iu·log K} integrates to nothing, and is skipped."""
 
 
 @dataclass(frozen=True)
 class Inversion:
-    """`weights[strike, frequency]` integrates the excess, taken as zero after the last frequency that is given."""
+    """A Fourier inversion. `weights[strike, frequency]` integrates the excess, which is 0 past the last frequency."""
 
     frequencies: Floats
     log_strikes: Floats
@@ -51,7 +51,9 @@ def _row_products(matrix: Complexes, rows: Ints, vector: Complexes) -> Floats:
 def inversion(frequency_density: int, strike_density: int) -> Inversion:
     """The map with this many frequencies, and strikes, to each factor of e."""
     count = int(np.arcsinh(HIGHEST_FREQUENCY) * frequency_density)
-    log_strikes = NEAREST * np.sinh(np.arange(np.arcsinh(FURTHEST / NEAREST) * strike_density) / strike_density)
+    log_strikes = EVEN_LOG_STRIKES_END * np.sinh(
+        np.arange(np.arcsinh(LOG_STRIKES_END / EVEN_LOG_STRIKES_END) * strike_density) / strike_density
+    )
     # The excess at −u is the conjugate of that at u. So the splines run over both signs, and have no end at zero.
     offsets = np.arange(1.0 - count, count)
     collocation = _cardinal_spline(offsets[:, None] - offsets)
@@ -65,13 +67,13 @@ def inversion(frequency_density: int, strike_density: int) -> Inversion:
 
 
 def _cardinal_spline(offsets: Floats) -> Floats:
-    spline = BSpline.basis_element(np.arange(DEGREE + 2) - (DEGREE + 1) / 2, extrapolate=False)
+    spline = BSpline.basis_element(np.arange(FILON_DEGREE + 2) - (FILON_DEGREE + 1) / 2, extrapolate=False)
     return np.asarray(np.nan_to_num(spline(offsets)))
 
 
 def _spline_integrals(count: int, density: int, log_strikes: Floats) -> Complexes:
     """∫ B_n(u)·e^{−iu·log K} du over all real u, by strike and for the B-splines centred on frequencies n ≥ 0."""
-    reach = (DEGREE + 1) // 2
+    reach = (FILON_DEGREE + 1) // 2
     points, weights = np.polynomial.legendre.leggauss(GAUSS_POINTS)
     points, weights = (points + 1) / 2, weights / 2
     shapes = _cardinal_spline(points[:, None] + np.arange(reach - 1, -reach - 1, -1))

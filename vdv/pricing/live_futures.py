@@ -14,7 +14,7 @@ from vdv.pricing.smile import Smile
 
 @dataclass(frozen=True)
 class FutureRatios:
-    """`years` rise, and are from the calibration's as_of."""
+    """Each live VIX future over the model's own. `years` rise, and are from the calibration's as_of."""
 
     years: Floats
     ratios: Floats

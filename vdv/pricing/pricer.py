@@ -19,9 +19,8 @@ from vdv.model.grids import Grids
 from vdv.model.model import Model
 from vdv.model.units import POINTS
 from vdv.pricing import hedge
-from vdv.pricing.context import Context
+from vdv.pricing.context import Context, Settlement, Settlements
 from vdv.pricing.forward import deep_fall_share, expected_variance, forward_smile, log_contract_curve
-from vdv.pricing.settlements import Settlement, Settlements
 from vdv.pricing.smile import Smile
 from vdv.pricing.spx import Transform
 from vdv.pricing.ticks.tables import Tables
@@ -32,7 +31,7 @@ from vdv.threads import check_stop
 Key = TypeVar("Key")
 Solution = TypeVar("Solution")
 
-BAND = 16
+SWEEP_EXPIRY_RATIO = 16
 """One SPX sweep serves expiries up to this many times apart. The bands are fixed, so no price depends on its batch."""
 CACHED_EXPIRIES, CACHED_RESTARTS = 512, 32
 RESTARTS_BYTES, SMILE_BYTES = 150 * 2**20, 25_000
@@ -107,11 +106,11 @@ class Pricer:
         self.tables.days[0].prepare(root, expiry)
 
     def is_ready(self, root: str, expiry: date) -> bool:
-        """Whether its series leaves no equation to solve."""
+        """Whether this expiry's smile can be had with no equation left to solve."""
         return (root, expiry) in self._series
 
     def has_table(self, root: str, expiry: date) -> bool:
-        """Whether its series is read from a table, which may have yet to be solved."""
+        """Whether this expiry's smile is read from a table, which may have yet to be solved."""
         return False
 
     def series(self, root: str, expiry: date) -> Series:
@@ -132,7 +131,7 @@ class Pricer:
         return _kept(self._deep_shares, (start, end), lambda: deep_fall_share(self.model, start, end, self.grids))
 
     def settlement(self, root: str, expiry: date) -> Settlement:
-        """Raises InstrumentError for an expiry that has passed, or that the model does not reach."""
+        """An expiry's time and discount factor. Raises InstrumentError if it has passed, or is past the model's end."""
         return _kept(self._settlements.known, (root, expiry), lambda: self._settlements.find(root, expiry))
 
     def _solve(self, root: str, expiry: date) -> Series:
@@ -197,7 +196,7 @@ def sweep_together(pricers: Sequence[Pricer], expiries: Iterable[tuple[str, date
 def _sweep(pricers: Sequence[Pricer], band: int) -> None:
     if lacking := [pricer for pricer in pricers if band not in pricer._transforms]:
         model, laws = lacking[0].model, np.array([pricer.model.vix.initial_law for pricer in lacking])
-        first, last = BAND ** (band - 1), min(BAND**band, float(model.vix.edges[-1]))
+        first, last = SWEEP_EXPIRY_RATIO ** (band - 1), min(SWEEP_EXPIRY_RATIO**band, float(model.vix.edges[-1]))
         transforms = Transform.solve_from(laws, model, lacking[0].grids, first=first, last=last)
         for pricer, transform in zip(lacking, transforms, strict=True):
             pricer._transforms[band] = transform
@@ -205,7 +204,7 @@ def _sweep(pricers: Sequence[Pricer], band: int) -> None:
 
 
 def band_of(years: float) -> int:
-    return math.ceil(math.log(years, BAND))
+    return math.ceil(math.log(years, SWEEP_EXPIRY_RATIO))
 
 
 def _kept(solutions: dict[Key, Solution], key: Key, solve: Callable[[], Solution]) -> Solution:

@@ -40,7 +40,7 @@ def state_at(pricer: Pricer, time: datetime, *, snapshot: Spots, live: Spots) ->
 
 
 def _faded(as_of: datetime, time: datetime) -> float:
-    """From 0 at the snapshot to 1 at the next open or close, which is the first moment that anything can settle."""
+    """A weight from 0 at the snapshot to 1 at the next open or close, the first moment that anything can settle."""
     return min(years_between(as_of, time) / years_between(as_of, _next_bell(as_of)), 1.0)
 
 

@@ -19,13 +19,13 @@ class StrikeRange(NamedTuple):
 
 @dataclass(frozen=True)
 class QuotedStrikes:
-    """For each underlying with quotes, the rows years, lowest strike and highest strike, with a column an expiry."""
+    """The range of quoted strikes, by underlying: rows of years, lowest and highest, with a column an expiry."""
 
     tables: dict[str, Floats]
 
     @classmethod
     def of(cls, expiries: Iterable[tuple[str, float, float, float]]) -> Self:
-        """Each is a root, years, lowest strike and highest strike, in order of settlement."""
+        """From each expiry's root, years, lowest strike and highest strike, in order of settlement."""
         rows: dict[str, list[list[float]]] = {}
         for root, *row in expiries:
             rows.setdefault(underlying(root), []).append(row)
@@ -44,7 +44,7 @@ class QuotedStrikes:
 
     @cached_property
     def _lists(self) -> dict[str, list[list[float]]]:
-        """Each live tick asks afresh, and NumPy is slow at one number."""
+        """The tables as lists. Each live tick asks afresh, and NumPy is slow at one number."""
         return {name: table.tolist() for name, table in self.tables.items()}
 
 

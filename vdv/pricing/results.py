@@ -12,17 +12,17 @@ class Greeks:
     """Changes in a price. All but the model's two deltas hold an implied vol fixed: its own, or its vanilla's."""
 
     delta: float
-    """For a point of the instrument's own forward."""
+    """The change in price for a point of the instrument's own forward."""
     gamma: float
     """The change in `delta` for the same."""
     vega: float
-    """For a vol point."""
+    """The change in price for a vol point."""
     theta: float
-    """Over a calendar day, or until settlement if that is sooner."""
+    """The change in price over a calendar day, or until settlement if that is sooner."""
     vix_delta: float
-    """For a point of VIX spot, with SPX fixed."""
+    """The change in price for a point of VIX spot, with SPX fixed."""
     minimum_variance_delta: float
-    """For a point of SPX spot, with VIX moving as it does on an ordinary day."""
+    """The change in price for a point of SPX spot, with VIX moving as it does on an ordinary day."""
     vanna: float = 0.0
     """The change in `delta` for a vol point."""
     volga: float = 0.0
@@ -42,18 +42,18 @@ class Price:
     forward: float
     discount: float
     years: float
-    """From the valuation time to settlement."""
+    """The time from the valuation to settlement."""
     extrapolated: bool
     """The expiry lies past the calibrated horizon."""
     standard_error: float | None = None
-    """Only for a simulated option."""
+    """The standard error of `price`, for a simulated option only."""
     greeks: Greeks | None = None
     greek_errors: Greeks | None = None
     """The standard errors of a simulated option's Greeks."""
     beyond_quotes: bool | None = False
     """The strike or barrier lies outside the strikes quoted. A calibration of format 1 does not say."""
     warning: str | None = None
-    """Only where something is doubtful, such as an expiry that the root does not list."""
+    """Anything doubtful about the price, such as an expiry that the root does not list."""
     log_contract_vol: float | None = None
     """Only for a variance swap: the fair strike by the strip of options, as VIX is. Jumps put `implied_vol` over it."""
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vdv import black
 from vdv.arrays import Floats, kernel
+from vdv.black_kernel import smile_vols
 
 
 @dataclass(frozen=True)
@@ -39,15 +39,16 @@ class Smile:
 
     def value(self, strikes: Floats, signs: Floats) -> Floats:
         """The undiscounted price of a call (sign 1) or a put (−1)."""
-        return np.asarray(self.time_value(strikes) + np.maximum(signs * (self.forward - strikes), 0))
+        return np.asarray(self.scaled_values(strikes, signs * np.ones(len(strikes)), np.ones(1))[0])
 
     def scaled_values(self, strikes: Floats, signs: Floats, scales: Floats) -> Floats:
-        """`value` with the underlying multiplied by each of `scales`, [scale, strike]."""
+        """The options' values with the underlying multiplied by each of `scales`, [scale, strike]."""
         return _scaled_values(self.forward, self.strikes, self.values, self.below, self.above, strikes, signs, scales)
 
     def vols(self, strikes: Floats, years: float) -> Floats:
         """Black vols, for comparing with quotes: zero where the time value is."""
-        return np.nan_to_num(black.implied_vol(self.forward, strikes, years, self.time_value(strikes)))
+        vols = smile_vols(self.forward, strikes.ravel(), years, self.time_value(strikes.ravel()))
+        return np.nan_to_num(vols).reshape(strikes.shape)
 
 
 @kernel
@@ -98,7 +99,7 @@ def _scaled_values(
 def convex_fields(
     strikes: Floats, values: Floats, noise: Floats, forward: float
 ) -> tuple[Floats, Floats, Floats, Floats]:
-    """`Smile.through`, for other kernels."""
+    """The fields of `Smile.through`'s result, for other kernels to call."""
     nodes, kept = _convex_nodes(strikes, values, noise, forward)
     return _with_slopes(nodes, kept, forward)
 

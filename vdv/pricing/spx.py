@@ -6,17 +6,17 @@ import numpy as np
 
 from vdv import black
 from vdv.arrays import Complexes, Floats
-from vdv.model.generator.lanes import LANES, unpacked
+from vdv.model.generator.lanes import LANES, packed, unpacked
 from vdv.model.generator.step import GAMMA
-from vdv.model.generator.sweeps import sweep_laws, sweep_transform
+from vdv.model.generator.sweeps import sweep_back, sweep_laws, sweep_transform
 from vdv.model.grids import Grids
 from vdv.model.model import Model
-from vdv.model.timeline import graded_steps
+from vdv.model.timeline import Steps, graded_steps
 from vdv.pricing.inversion import Inversion, inversion
 from vdv.pricing.smile import Smile
 from vdv.threads import in_parallel
 
-REACH = 80.0
+FREQUENCY_CUTOFF = 80.0
 """The highest frequency that an expiry needs, times the standard deviation of its log return."""
 PUT_NOISE, CALL_NOISE = 1e-9, 1e-6
 """The time values, over forward × deviation, under which a smile's tails take over.
@@ -25,7 +25,9 @@ Far puts are limited by the inversion's absolute error. Far calls fall so steepl
 that the lattice's relative error gets there first.
 """
 FURTHEST_CALL = 60
-"""In standard deviations."""
+"""A smile's highest strike, in standard deviations above the forward."""
+UNLIKELY = 1e-3
+"""If VIX has less chance than this of ending low, nothing counts as paid there."""
 
 
 @dataclass(frozen=True)
@@ -45,13 +47,15 @@ class Transform:
 
     @classmethod
     def solve_from(cls, laws: Floats, model: Model, grids: Grids, *, first: float, last: float) -> list["Transform"]:
-        """The same with X starting from each of `laws`: the very digits of separate sweeps, in half their time."""
+        """Solve with X starting from each of `laws`. The digits are those of separate sweeps, in half their time."""
         vix = model.vix
         steps = vix.resolved(graded_steps(vix.edges, first=first, last=last, count=grids.steps), grids)
         early = graded_steps(vix.edges, first=first, last=first, count=4)
         variances = [np.sum(sweep_laws(vix.generator, early, law)[1:] * model.psi[early.cells], axis=1) for law in laws]
         inverse = inversion(grids.frequencies, grids.strikes)
-        blocks = [frequency_blocks(inverse, REACH / np.sqrt(each @ np.diff(early.times))) for each in variances]
+        blocks = [
+            frequency_blocks(inverse, FREQUENCY_CUTOFF / np.sqrt(each @ np.diff(early.times))) for each in variances
+        ]
         widest = max(blocks, key=len)
 
         used = steps.cells[-1] + 1
@@ -92,3 +96,34 @@ def frequency_blocks(inverse: Inversion, highest: float) -> Floats:
     """Whole blocks of frequencies that reach `highest`, [block, lane]."""
     blocks = inverse.frequencies[: len(inverse.frequencies) // LANES * LANES].reshape(-1, LANES)
     return blocks[: np.searchsorted(blocks[:, -1], highest) + 1]
+
+
+def share_paid_below(model: Model, years: float, grids: Grids, *, strike: float, vix: float) -> float:
+    """The share of a put's value that is paid with X under `vix`. Its `strike` is a share of the forward.
+
+    Given that event, and over its forward there, S has a transform of its own, and so a smile.
+    """
+    times, cells = graded_steps(model.vix.edges, first=years, last=years, count=grids.steps)
+    back, used, levels = Steps(years - times[::-1], cells[::-1].copy()), cells[-1] + 1, model.vix.lattice.levels
+    is_low = np.clip((vix - levels) / np.gradient(levels) + 0.5, 0, 1)
+    payoffs = packed(np.array([np.ones_like(is_low), is_low])[..., None] + np.zeros(LANES, complex))
+    generator, inverse = model.generator(used), inversion(grids.frequencies, grids.strikes)
+
+    def moments(z: Complexes) -> Complexes:
+        """E[S^z] over all paths, and over those that end low."""
+        exponents = packed(model.jumps.on(slice(used)).exponents(z, lifting=model.lifting))
+        rows = sweep_back(generator, exponents, back, np.array([len(cells)]), payoffs.reshape(2, len(levels), -1))
+        return np.asarray(model.vix.initial_law @ unpacked(rows[0]))
+
+    chances, means, roots = moments(np.resize([0j, 1, 0.5], LANES))[:, :3].real.T
+    if chances[1] < UNLIKELY:
+        return 0.0
+    powers = 0.5 + 1j * frequency_blocks(inverse, FREQUENCY_CUTOFF / np.sqrt(-8 * np.log(roots[0])))
+    puts = []
+    for chance, mean, transform in zip(chances, means, np.hstack([moments(z) for z in powers]), strict=True):
+        forward = mean / chance
+        smile = smile_of_transform(
+            transform / chance / forward ** powers.ravel(), inverse, grids.strikes, forward=forward
+        )
+        puts.append(chance * smile.value(np.array([strike]), -np.ones(1))[0])
+    return float(min(puts[1] / puts[0], 1))

@@ -10,12 +10,12 @@ from vdv.pricing.live_futures import FutureRatios, on_live_future
 from vdv.pricing.pricer import Pricer, Series
 
 VIX_BUMP = 2e-3
-"""For Greeks, as a share of the stored VIX. It is not tiny, since the two sides come from separate solutions."""
+"""The bump of VIX for Greeks, as a share of the stored VIX. It is not tiny, since each side is a separate solution."""
 
 
 @dataclass(frozen=True)
 class State:
-    """At `time`, SPX and all its forwards are `scale` times what they were, and VIX is `vix_shift` points higher.
+    """The market at `time`: SPX and its forwards are `scale` times as high, and VIX is `vix_shift` points higher.
 
     The model is the same at every level of SPX, so only `time` and `vix_shift` call for new solutions.
     Published SPX is `spot_basis` times the model's, which comes from the forwards. It was `first_basis` times it.
@@ -40,7 +40,7 @@ class State:
 
     @property
     def spx_spot(self) -> float:
-        """As published."""
+        """SPX spot as it is published, which differs a little from the model's own."""
         return self.scale * self.spot_basis * float(self.stored.context.spx_forwards.values[0])
 
     @property
@@ -74,12 +74,12 @@ class State:
 
     @property
     def vix_bump(self) -> float:
-        """In index points."""
+        """The shift of VIX that Greeks are measured with, in index points."""
         return VIX_BUMP * POINTS * self.stored.model.vix.spot
 
     @cached_property
     def vix_bumped(self) -> tuple["State", "State"]:
-        """Up, then down."""
+        """The states with VIX bumped up, and then down."""
         return self.with_vix_moved(self.vix_bump), self.with_vix_moved(-self.vix_bump)
 
     def vix_shifts_allowed(self) -> tuple[float, float]:

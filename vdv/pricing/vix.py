@@ -10,17 +10,17 @@ from vdv.model.timeline import graded_steps
 from vdv.model.units import DAY, POINTS
 from vdv.pricing.smile import Smile
 
-NEAR = 3 * DAY
-"""Before this, VIX has crossed too few nodes of the model's lattice, and gets a closer one."""
-REACH = 12
+FINE_LATTICE_YEARS = 3 * DAY
+"""Before this time, VIX has crossed too few nodes of the model's lattice, and gets a closer one."""
+FINE_LATTICE_DEVIATIONS = 12
 """How many standard deviations the closer lattice spans on each side. If VIX can jump, it keeps its whole top."""
 NOISE = 1e-12
-"""In index points: the time value under which a smile's tails take over."""
+"""The time value, in index points, under which a smile's tails take over."""
 
 
 def vix_smile(vix: Diffusion, years: float, grids: Grids) -> Smile:
     """VIX options at one expiry, in index points. The smile's forward is the future."""
-    if years < NEAR:
+    if years < FINE_LATTICE_YEARS:
         vix = _zoomed(vix, years, grids)
     steps = graded_steps(vix.edges, first=years, last=years, count=grids.steps)
     law = vix.laws(vix.resolved(steps, grids.for_vix()))[-1]
@@ -34,7 +34,7 @@ def smile_of_law(levels: Floats, law: Floats) -> Smile:
 
 @kernel
 def _time_values(levels: Floats, law: Floats, forward: float) -> Floats:
-    """Each tail is summed from its own end, so that tiny prices keep their digits."""
+    """Out-of-the-money prices. Each tail is summed from its own end, so that tiny prices keep their digits."""
     values, gaps, middle = np.zeros(len(levels)), np.diff(levels), int(np.searchsorted(levels, forward))
     values[1:middle] = np.cumsum(np.cumsum(law)[:-1] * gaps)[: middle - 1]
     values[middle:-1] = np.cumsum(np.cumsum(law[::-1])[:-1] * gaps[::-1])[::-1][middle:]
@@ -45,7 +45,7 @@ def _zoomed(vix: Diffusion, years: float, grids: Grids) -> Diffusion:
     levels, spot = vix.lattice.levels, vix.spot
     cells = slice(int(np.searchsorted(vix.edges, years)))
     deviation = vix.local_vol[cells, vix.initial_law.argmax()].max() * np.sqrt(years)
-    reach = REACH * vix.local_vol[cells].max() * np.sqrt(years)
+    reach = FINE_LATTICE_DEVIATIONS * vix.local_vol[cells].max() * np.sqrt(years)
     high = levels[-1] if vix.lifts.scales.size else min(levels[-1], spot * np.exp(reach))
     span = Span(max(levels[0], spot * np.exp(-reach)), high, spot, 2 * deviation)
     return vix.resampled(span.lattice(spot, grids.levels), until=years)

@@ -12,8 +12,7 @@ from vdv.market.contracts import years_between
 from vdv.model.units import DAY
 from vdv.pricing.state import State
 from vdv.products.checks import vol_of
-from vdv.products.period import Period, missing
-from vdv.products.sessions import DAYS_A_YEAR, returns_between, trading_days
+from vdv.products.period import TRADING_DAYS_A_YEAR, Period, missing, returns_between, trading_days
 
 
 def realised_vol_of(instrument: Instrument) -> float | None:
@@ -46,13 +45,13 @@ class Accrual:
     def of(cls, period: Period, realised_vol: float | None, state: State) -> Self:
         (wait, settlement), begins = period.on(state.pricer), period.begins(state)
         whole, left = years_between(begins, period.ends), settlement.years - wait
-        length = returns_between(begins, period.ends) / DAYS_A_YEAR
+        length = returns_between(begins, period.ends) / TRADING_DAYS_A_YEAR
         gone = trading_days(begins, period.known_until(state))
         if gone and realised_vol is None:
             raise missing("realised_vol", "the vol that SPX has realised since, such as 0.15", begins)
         return cls(
             length=length,
-            past=(realised_vol or 0.0) ** 2 * gone / DAYS_A_YEAR,
+            past=(realised_vol or 0.0) ** 2 * gone / TRADING_DAYS_A_YEAR,
             move=float(np.log(state.spx_spot / state.calibrated_spx_spot)) if begins <= state.calibrated_at else 0.0,
             has_started=begins <= state.time,
             length_left=length * left / whole,

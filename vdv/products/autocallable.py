@@ -14,16 +14,14 @@ from vdv.pricing.state import State
 from vdv.products.batch import Batch, Sampling
 from vdv.products.checks import LARGEST_SHARE, between, fixing_of, is_touched, strike_of
 from vdv.products.observations import Observations, level_at, months_of
-from vdv.products.period import Period
+from vdv.products.period import Period, closes_between, is_open
 from vdv.products.product import Product
-from vdv.products.sessions import closes_between, is_open
 from vdv.products.simulated import ClaimBatch, Claims, timetable_of
-from vdv.simulation.bumps import Bumps
 from vdv.simulation.claims import Observed
-from vdv.simulation.differences import Shifted
+from vdv.simulation.greeks import Bumps, ReferenceVols
 
 LEAST_SHIFT = 0.015
-"""Its payoff jumps, so a smaller shift would leave gamma all noise."""
+"""The least shift of SPX for Greeks. The payoff jumps, so a smaller one would leave gamma all noise."""
 
 
 class Terms(NamedTuple):
@@ -43,7 +41,7 @@ class Terms(NamedTuple):
 
 @dataclass(slots=True)
 class Autocallable(Product):
-    """In per cent of its notional. With x = SPX over its fixing, on each date:
+    """An autocallable note, in per cent of its notional. With x = SPX over its fixing, on each date:
 
     - it pays the period's coupon if x ≥ coupon_barrier. With no such barrier, it pays all the coupons since the start
       when x ≥ autocall_barrier;
@@ -93,7 +91,7 @@ class Autocallable(Product):
 
 
 class _Date(NamedTuple):
-    """`level` is x, if it is already settled. `length` is the period's in years, and `age` that of all so far."""
+    """An observation date. `level` is x if settled, `length` the period in years, and `age` all periods so far."""
 
     row: int
     level: float | None
@@ -131,7 +129,7 @@ class Autocallables(ClaimBatch):
 
 @dataclass(frozen=True)
 class _Claim:
-    """`growth` is SPX now over its fixing, once it has one. While the market `is_closed`, SPX now is a close."""
+    """The note as a claim on paths. `growth` is SPX over its fixing. While the market `is_closed`, SPX is a close."""
 
     terms: Terms
     dates: list[_Date]
@@ -157,8 +155,8 @@ class _Claim:
             loses &= growths * np.exp(lowest) < terms.knock_in
         return np.asarray((value + seen.discounts[-1] * is_alive * np.where(loses, level, 1)) / PERCENT)
 
-    def vols(self, bumps: Bumps, shifts: tuple[float, float], rate_shift: float) -> Shifted:
-        """That of the put at its `protection`. Until it has a fixing, that strike follows SPX."""
+    def vols(self, bumps: Bumps, shifts: tuple[float, float], rate_shift: float) -> ReferenceVols:
+        """The vol of the put struck at `protection`. Until the note has a fixing, that strike follows SPX."""
         strike = self.terms.protection * bumps.base.forwards[:1]
         if self.growth is None:
             return bumps.vanilla_vols(strike, (0.0, 0.0), 0.0)

@@ -11,16 +11,14 @@ from vdv.pricing.results import Greeks, Price
 from vdv.pricing.state import State
 
 SPOT_BUMP = 1e-6
-"""As a share of SPX, in which values are smooth."""
-STILL, _BUMPS = np.ones(1), np.array([1 + SPOT_BUMP, 1 - SPOT_BUMP])
+"""The shift of SPX for the model's delta, as a share. It can be tiny, since values are smooth in SPX."""
+NO_MOVE, _BUMPS = np.ones(1), np.array([1 + SPOT_BUMP, 1 - SPOT_BUMP])
 PATHS = 50_000
-FEWEST_PATHS = 100
-"""Enough to learn whether a simulated contract has a price."""
 
 
 @dataclass(frozen=True)
 class Sampling:
-    """The same paths and seed give the same prices."""
+    """How simulated contracts are priced. The same paths and seed give the same prices."""
 
     paths: int
     seed: int
@@ -61,17 +59,17 @@ class SolvedBatch(Batch):
         return prices
 
     def greeks(self, state: State) -> Floats:
-        """[Greek, contract], in the order of `Greeks`."""
+        """All the Greeks, [Greek, contract], in the order of `Greeks`."""
         return self._with_model_greeks(self.market_greeks(state), state)
 
     def _with_model_greeks(self, market: Floats, state: State) -> Floats:
         pricer, (raised, lowered) = state.pricer, state.vix_bumped
         spot = state.scale * float(pricer.context.spx_forwards.values[0])
-        by_spx, higher, lower = self.values(state, _BUMPS), self.values(raised, STILL), self.values(lowered, STILL)
+        by_spx, higher, lower = self.values(state, _BUMPS), self.values(raised, NO_MOVE), self.values(lowered, NO_MOVE)
         by_return, by_vix = (by_spx[:1] - by_spx[1:]) / (2 * SPOT_BUMP), (higher - lower) / (2 * state.vix_bump)
         return np.concatenate([market[:4], by_vix, (by_return + pricer.vix_per_return * by_vix) / spot, market[4:]])
 
 
 def as_greeks(table: Floats) -> list[Greeks]:
-    """From [Greek, contract]. Adding zero turns −0 into 0."""
+    """Each contract's Greeks, from a table [Greek, contract]. Adding zero turns −0 into 0."""
     return list(map(Greeks, *(table + 0.0).tolist()))

@@ -22,7 +22,7 @@ _PENDING = Unpriced("not priced yet")
 
 
 class Book:
-    """`contracts` holds each instrument that could be read, by its position, and `leaders` the first of each batch."""
+    """Instruments in batches. `contracts` holds each readable one by its index, and `leaders` each batch's first."""
 
     def __init__(self, instruments: Iterable[Instrument], sampling: Sampling) -> None:
         self.contracts: dict[int, Product] = {}
@@ -41,15 +41,12 @@ class Book:
             for (product, _), positions in members.items()
         ]
 
-    def prepare(self, states: Sequence[State]) -> None:
-        """Share the work of pricing at states that differ only in VIX. It changes no price, and raises no fault."""
-        smiles = [(each.root, each.expiry) for each in self.leaders if each.METHOD == "smile" and each.expiry]
-        sweep_together([state.pricer for state in states], (each for each in smiles if underlying(each[0]) == "SPX"))
-
     def price(self, state: State, *, greeks: bool) -> list[Price | Unpriced]:
         """One result for each instrument, in order. One that cannot be priced fails alone."""
-        if greeks:
-            self.prepare([state, *state.vix_bumped])
+        if greeks:  # The three levels of VIX share their sweeps.
+            smiles = ((each.root, each.expiry) for each in self.leaders if each.METHOD == "smile" and each.expiry)
+            pricers = [each.pricer for each in (state, *state.vix_bumped)]
+            sweep_together(pricers, (each for each in smiles if underlying(each[0]) == "SPX"))
         results = self._results.copy()
         for leader, (positions, batch) in zip(self.leaders, self._batches, strict=True):
             check_stop()

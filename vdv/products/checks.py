@@ -10,7 +10,7 @@ from vdv.instruments import Instrument
 
 LARGEST_LEVEL = 1e30
 LARGEST_VOL, LARGEST_SHARE = 5.0, 10.0
-"""Past these, a vol was surely given in vol points, and a share of SPX in index points."""
+"""The largest vol and share of SPX. Past these, one was surely given in vol points or in index points."""
 
 
 def expiry_of(instrument: Instrument) -> date:
@@ -44,7 +44,7 @@ def positive(name: str, value: Any) -> float:
 
 
 def vol_of(name: str, value: Any) -> float:
-    """Zero is allowed."""
+    """A vol as a decimal, which may be zero. Raises InstrumentError."""
     return between(name, value, 0, LARGEST_VOL, "a vol as a decimal, such as 0.18")
 
 

@@ -17,9 +17,8 @@ from vdv.products.observations import Observations, level_at, months_of
 from vdv.products.period import Period, missing
 from vdv.products.product import Product
 from vdv.products.simulated import ClaimBatch, Claims, timetable_of
-from vdv.simulation.bumps import Bumps
 from vdv.simulation.claims import Observed
-from vdv.simulation.differences import Shifted
+from vdv.simulation.greeks import Bumps, ReferenceVols
 
 LEAST_SHIFT = 0.002
 
@@ -32,7 +31,7 @@ class Limits(NamedTuple):
 
 @dataclass(slots=True)
 class Cliquet(Product):
-    """At expiry it pays max(Σ clip(S_i / S_{i−1} − 1, floor, cap), global_floor), in per cent of its notional."""
+    """A cliquet, which pays max(Σ clip(S_i / S_{i−1} − 1, floor, cap), global_floor), in per cent of its notional."""
 
     period: Period
     months: int
@@ -98,7 +97,7 @@ class Cliquets(ClaimBatch):
 
 @dataclass(frozen=True)
 class _Claim:
-    """`rows` are the latest reset's and those to come. `growth` is SPX now over its fixing, once it has one."""
+    """The cliquet as a claim on paths. `rows` are the last reset's and later ones. `growth` is SPX over its fixing."""
 
     limits: Limits
     rows: list[int]
@@ -112,6 +111,6 @@ class _Claim:
         total = current + (self.accrued + np.clip(ratios[1:] - 1, floor, cap).sum(axis=0))
         return np.asarray(seen.discounts[-1] / PERCENT * np.maximum(total, global_floor))
 
-    def vols(self, bumps: Bumps, shifts: tuple[float, float], rate_shift: float) -> Shifted:
-        """At the money, wherever that is: its strikes follow SPX."""
+    def vols(self, bumps: Bumps, shifts: tuple[float, float], rate_shift: float) -> ReferenceVols:
+        """The at-the-money vol, wherever SPX is, since a cliquet's strikes follow SPX."""
         return bumps.vanilla_vols(bumps.base.forwards[-1:], (0.0, 0.0), 0.0)

@@ -14,17 +14,16 @@ from vdv.instruments import BARRIER_TYPES, Instrument
 from vdv.pricing.quoted import beyond
 from vdv.pricing.results import PERCENT, Price
 from vdv.pricing.state import State
-from vdv.products.batch import Batch, Sampling, as_greeks
+from vdv.products.batch import NO_MOVE, Batch, Sampling, as_greeks
 from vdv.products.checks import expiry_of, is_touched, positive, sign_of, strike_of
 from vdv.products.product import Product
 from vdv.products.vanilla import Vanilla, Vanillas
-from vdv.simulation.greeks import path_greeks
 from vdv.simulation.noise import check_paths
-from vdv.simulation.options import BarrierType, PathOption, price_path_options
-from vdv.simulation.payoffs import OptionColumns
+from vdv.simulation.options import path_greeks, price_path_options
+from vdv.simulation.payoffs import BarrierType, OptionColumns, PathOption
 
 LEAST_VIX = 1.0
-"""Under this, a level was surely given as a decimal."""
+"""The least level of VIX in a condition. One under this was surely given as a decimal."""
 
 
 @dataclass(slots=True)
@@ -37,7 +36,7 @@ class ConditionalOption(Product):
 
     @classmethod
     def of(cls, instrument: Instrument) -> Product:
-        """One that has knocked in has lost its barrier, and with no other condition it is a vanilla."""
+        """The checked option. One that has knocked in loses its barrier, and may then be a vanilla."""
         expiry, strike, barrier_type = expiry_of(instrument), strike_of(instrument), instrument.barrier_type
         barrier, above, below = (
             None if (value := getattr(instrument, name)) is None else positive(name, value)
@@ -83,7 +82,7 @@ class PathOptions(Batch):
         return Vanillas(self.root, self.expiry, strikes, signs)
 
     def prices(self, state: State) -> list[Price]:
-        [values], [errors] = self._simulated(state, np.ones(1))
+        [values], [errors] = self._simulated(state, NO_MOVE)
         barriers = np.array([option.barrier or option.strike for option in self.options])
         flags = beyond(state.pricer.settlement(self.root, self.expiry).quoted, barriers)
         return [
@@ -132,10 +131,10 @@ class PathOptions(Batch):
             settlement.years,
             options,
             grids=pricer.grids,
-            vanillas=(plain - bond * self.vanillas.values(state, np.ones(1))) / units,
+            vanillas=(plain - bond * self.vanillas.values(state, NO_MOVE)) / units,
             **vars(self.sampling),
         )
-        values, errors = units * np.array(found).swapaxes(0, 1)
+        values, errors = units * np.array(found)
         return values + bond * prices, errors
 
     def _columns(self, state: State, scales: list[float]) -> OptionColumns:
@@ -166,7 +165,7 @@ class PathOptions(Batch):
 
 
 def _payoff(option: PathOption, first: float, last: float, vix: float) -> float:
-    """If SPX goes straight from `first` to `last`."""
+    """What the option pays if SPX goes straight from `first` to `last`, and VIX ends at `vix`."""
     is_paid = (option.vix_above or -np.inf) < vix <= (option.vix_below or np.inf)
     if option.barrier and option.barrier_type:
         is_up = option.barrier_type.startswith("up")

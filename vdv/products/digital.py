@@ -10,11 +10,11 @@ from vdv.arrays import Floats
 from vdv.errors import InstrumentError
 from vdv.pricing.results import PERCENT, Price
 from vdv.pricing.state import State
-from vdv.products.batch import Sampling, SolvedBatch
+from vdv.products.batch import NO_MOVE, Sampling, SolvedBatch
 from vdv.products.checks import LARGEST_LEVEL
 from vdv.products.vanilla import Vanilla, Vanillas
 
-WIDTH = 1e-4
+SPREAD_HALF_WIDTH = 1e-4
 """Half of the spread's width, as a share of the strike times the root of the years left."""
 
 
@@ -27,7 +27,7 @@ class Digital(Vanilla):
             raise InstrumentError(f"a digital's strike must be at least {1 / LARGEST_LEVEL:g}, not {self.strike:g}")
 
     def legs(self) -> list[tuple[float, int, float]]:
-        half = WIDTH * self.strike / 10
+        half = SPREAD_HALF_WIDTH * self.strike / 10
         return [(self.strike + way * self.sign * half, self.sign, -way / (2 * half)) for way in (-1, 1)]
 
     @classmethod
@@ -45,7 +45,7 @@ class Digitals(SolvedBatch):
     vanillas: Vanillas
 
     def prices(self, state: State) -> list[Price]:
-        values = self.values(state, np.ones(1))[0].tolist()
+        values = self.values(state, NO_MOVE)[0].tolist()
         return [replace(each, price=value) for each, value in zip(self.vanillas.prices(state), values, strict=True)]
 
     def values(self, state: State, moves: Floats) -> Floats:
@@ -64,7 +64,10 @@ class Digitals(SolvedBatch):
     def _spread(self, state: State) -> tuple[Vanillas, Vanillas, Floats, Floats]:
         vanillas, forward = self.vanillas, self.vanillas.solution(state).forward
         years = state.pricer.series(vanillas.root, vanillas.expiry).years
-        sides, half = np.where(vanillas.strikes < forward, -1.0, 1.0), WIDTH * vanillas.strikes * np.sqrt(years)
+        sides, half = (
+            np.where(vanillas.strikes < forward, -1.0, 1.0),
+            SPREAD_HALF_WIDTH * vanillas.strikes * np.sqrt(years),
+        )
         bought, sold = (
             replace(vanillas, strikes=vanillas.strikes + way * sides * half, signs=sides) for way in (-1, 1)
         )

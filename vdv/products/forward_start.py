@@ -14,7 +14,7 @@ from vdv.model.units import DAY
 from vdv.pricing.quoted import beyond
 from vdv.pricing.results import PERCENT, Price
 from vdv.pricing.state import State
-from vdv.products.batch import Batch, Sampling, SolvedBatch
+from vdv.products.batch import NO_MOVE, Batch, Sampling, SolvedBatch
 from vdv.products.checks import LARGEST_SHARE, fixing_of, sign_of, strike_of
 from vdv.products.period import Period, missing
 from vdv.products.product import Product
@@ -109,7 +109,7 @@ class ForwardStarts(SolvedBatch):
         flags = beyond(
             context.quoted_strikes(self.period.root, settlement.years - start), self.shares * context.forward(0)
         )
-        prices, vols = self.values(state, np.ones(1))[0].tolist(), self._vols(state).tolist()
+        prices, vols = self.values(state, NO_MOVE)[0].tolist(), self._vols(state).tolist()
         return [
             Price(
                 price,
@@ -132,7 +132,7 @@ class ForwardStarts(SolvedBatch):
         """Until the start the price is proportional to SPX, and only the part of a day after it wears any vol away."""
         pricer, (start, settlement), vols = state.pricer, self.period.on(state.pricer), self._vols(state)
         first, last = state.scale * pricer.context.forward([start, settlement.years])
-        prices, life, is_alive = self.values(state, np.ones(1))[0], settlement.years - start, vols > 0
+        prices, life, is_alive = self.values(state, NO_MOVE)[0], settlement.years - start, vols > 0
         strikes, vols = first * self.shares, np.where(is_alive, vols, 1)
 
         vega = is_alive * settlement.discount * black.vega(last, strikes, life, vols) * PERCENT

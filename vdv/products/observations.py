@@ -18,8 +18,8 @@ from vdv.products.period import Period, missing
 
 NEAR_DAYS = 10
 """An expiry this near a scheduled date stands for it."""
-SHIFT = 0.2
-"""In standard deviations of SPX at the next date."""
+SPOT_BUMP_DEVIATIONS = 0.2
+"""The shift of SPX for Greeks, in standard deviations of SPX at the next date."""
 
 
 def months_of(instrument: Instrument) -> int:
@@ -38,7 +38,7 @@ class Observations:
     begins: datetime
     moments: list[datetime]
     lengths: list[float]
-    """In years, at twelve months each. A short last period has its share."""
+    """Each period's length in years, at twelve months a year. A short last period has its share."""
     known: int
     """How many of them lie in the contract's given history."""
 
@@ -61,7 +61,7 @@ class Observations:
     def shift(self, state: State, *, least: float) -> float:
         """The return by which to move SPX for delta and gamma."""
         years = years_between(state.time, next(each for each in self.moments if each > state.time))
-        return max(SHIFT * float(np.sqrt(state.pricer.variance(years))), least)
+        return max(SPOT_BUMP_DEVIATIONS * float(np.sqrt(state.pricer.variance(years))), least)
 
     def warning(self, state: State) -> str | None:
         if not (passed := [each for each in self.moments[self.known :] if each < state.time]):

@@ -1,20 +1,24 @@
-"""The time between two fixings of SPX."""
+"""The time between two fixings of SPX, and that time as a term sheet counts it: in trading days and their closes."""
 
 from dataclasses import dataclass
 from datetime import date, datetime
+from functools import lru_cache
 from typing import Self
 
 from vdv.errors import InstrumentError
 from vdv.instruments import START_FIXINGS, Instrument
+from vdv.market import calendar
 from vdv.market.contracts import settlement_time, years_between
 from vdv.pricing.pricer import Pricer, Settlement
 from vdv.pricing.state import State
 from vdv.products.checks import as_date, expiry_of
 
+TRADING_DAYS_A_YEAR = 252
+
 
 @dataclass(frozen=True)
 class Period:
-    """From `start_root`'s settlement time on `start`, or from the calibration's as_of, to `root`'s on `expiry`."""
+    """A contract's life: from `start` (at `start_root`'s settlement time) or the calibration's as_of, to `expiry`."""
 
     root: str
     start: date | None
@@ -52,7 +56,7 @@ class Period:
         return state.calibrated_at if self.begins(state) <= state.calibrated_at else state.time
 
     def require_started(self, state: State) -> None:
-        """For a contract that is to be paid from `state`, with no price of SPX known between then and its expiry."""
+        """Raise unless the contract has started, as it must to be settled from `state` with no prices in between."""
         if (begins := self.begins(state)) > state.time:
             raise InstrumentError(
                 f"it both starts, at {begins.isoformat()}, and expires in between, so its payoff is not known"
@@ -67,3 +71,37 @@ class Period:
 
 def missing(field: str, meaning: str, since: datetime) -> InstrumentError:
     return InstrumentError(f"start has passed: it fixed at {since.isoformat()}. Give {field}, {meaning}")
+
+
+def closes_between(first: datetime, last: datetime) -> list[datetime]:
+    """The closes strictly between two moments."""
+    return [close for _, close in _sessions(first, last) if first < close < last]
+
+
+@lru_cache(maxsize=4096)
+def trading_days(first: datetime, last: datetime) -> float:
+    """The sessions between two moments. One that is cut counts by the share of its hours."""
+    overlaps = (
+        (min(last, close).timestamp() - max(first, opening).timestamp()) / (close - opening).total_seconds()
+        for opening, close in _sessions(first, last)
+    )
+    return sum(max(each, 0.0) for each in overlaps)
+
+
+def returns_between(first: datetime, last: datetime) -> float:
+    """What a term sheet divides by. From a close to an opening settlement, the last night is a return of its own."""
+    return trading_days(first, last) + (_is_opening(last) and not _is_opening(first))
+
+
+def _is_opening(moment: datetime) -> bool:
+    return any(moment == opening for opening, _ in _sessions(moment, moment))
+
+
+def is_open(moment: datetime) -> bool:
+    return any(opening <= moment < close for opening, close in _sessions(moment, moment))
+
+
+def _sessions(first: datetime, last: datetime) -> list[tuple[datetime, datetime]]:
+    start, end = (each.astimezone(calendar.NEW_YORK).date() for each in (first, last))
+    days = filter(calendar.is_trading_day, (start + i * calendar.DAY for i in range((end - start).days + 1)))
+    return [(calendar.opening_time(day), calendar.closing_time(day)) for day in days]

@@ -22,17 +22,17 @@ class Product(ABC):
     expiry: date | None
 
     NAME: ClassVar[str]
-    """In a sentence, such as "a variance swap"."""
+    """What a message calls the product, such as "a variance swap"."""
     TYPES: ClassVar[tuple[str, ...]]
     UNDERLYINGS: ClassVar[tuple[Underlying, ...]] = ("SPX",)
     NEEDS: ClassVar[tuple[str, ...]] = ("expiry", "strike")
     MAY_HAVE: ClassVar[tuple[str, ...]] = ()
-    """Those two are fields of `Instrument`."""
+    """`NEEDS` lists the fields of `Instrument` that it must be given, and this lists those that it may be."""
     STRIKE: ClassVar[Literal["points", "share", "vol"]] = "points"
     MULTIPLIER: ClassVar[float] = 100.0
     """The currency paid for a point of its price."""
     IS_FUTURE: ClassVar[bool] = False
-    """Its price is a level, and nothing is paid for it."""
+    """Whether its price is a level, for which nothing is paid."""
     METHOD: ClassVar[Literal["smile", "mean", "own sweep", "simulation"]]
     """What its price takes: its expiry's smile, at most a mean under VIX's law, a transform of its own, or paths."""
 
@@ -42,7 +42,7 @@ class Product(ABC):
         """Raises InstrumentError. The table has seen to the root, the type, and any field that it does not take."""
 
     def warning(self) -> str | None:
-        """Any trading day is priced, but one that the root does not list is more often a slip than a choice."""
+        """A warning if the root lists no such expiry. It is still priced, but is more often a slip than a choice."""
         return listing_doubt(self.root, self.expiry, is_future=self.IS_FUTURE) if self.expiry else None
 
     def legs(self) -> list[tuple[float, int, float]]:
@@ -50,7 +50,7 @@ class Product(ABC):
         return []
 
     def strike_in_points(self) -> float | None:
-        """For one with no legs: the level of SPX whose implied vol matters most to it, if it has one."""
+        """For a contract with no legs, the level of SPX whose implied vol matters most to it, if it has one."""
         return None
 
     def variance_period(self) -> Period | None:

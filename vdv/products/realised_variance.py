@@ -20,27 +20,25 @@ from vdv.pricing.state import State
 from vdv.products.accrual import Accrual, realised_vol_of
 from vdv.products.batch import Batch, Sampling
 from vdv.products.checks import sign_of, strike_of, vol_of
-from vdv.products.period import Period
+from vdv.products.period import Period, closes_between
 from vdv.products.product import Product
-from vdv.products.sessions import closes_between
 from vdv.products.simulated import ClaimBatch, Claims, timetable_of
-from vdv.simulation.bumps import Bumps
 from vdv.simulation.claims import Observed
-from vdv.simulation.differences import Shifted
+from vdv.simulation.greeks import Bumps, ReferenceVols
 
-SHIFT = 0.002
+VARIANCE_SPOT_BUMP = 0.002
 """A move adds its square to the variance, and payoffs are continuous in that, so a small one will do."""
 WILD = 400.0
 """A path with this many times the mean variance is one whose share of a volatility swap the lattice should give."""
 DEEP_SHARE = 0.05
-"""With this share of its variance in deep falls, a cap or an option on it rests on them."""
+"""A price gets a warning once falls of over 20% give this share of the period's variance."""
 LARGEST_CAP = 2.0
 """A term sheet's "2.5 times" is not a cap of 250 vol points."""
 
 
 @dataclass(frozen=True, slots=True)
 class Payoff:
-    """On realised vol to the `power`. `sign` is 1 for a call, −1 for a put and 0 for a swap."""
+    """A payoff on realised vol raised to the `power`. `sign` is 1 for a call, −1 for a put and 0 for a swap."""
 
     strike: float
     cap: float
@@ -130,7 +128,7 @@ class VarianceClaims(ClaimBatch):
     def claims(self, state: State) -> Claims:
         period, accrual = self.period, Accrual.of(self.period, self.realised_vol, state)
         closes = closes_between(max(period.begins(state), state.time), period.ends)
-        timetable, _ = timetable_of(period, state, closes, is_daily=True, shift=SHIFT)
+        timetable, _ = timetable_of(period, state, closes, is_daily=True, shift=VARIANCE_SPOT_BUMP)
         claims = [_Claim(each, accrual, timetable.wait) for each in self.payoffs]
         warnings = accrual.warning, self._deep_falls_warning(state)
         return Claims(timetable, claims, " ".join(filter(None, warnings)) or None)
@@ -146,7 +144,7 @@ class VarianceClaims(ClaimBatch):
         )
 
     def bounded(self, state: State, values: Floats, moves: Floats) -> Floats:
-        """By Jensen's inequality, an option is worth at least its payoff on the mean variance, and a swap at most."""
+        """Apply Jensen's bounds: an option is worth at least its payoff on the mean variance, a swap at most."""
         accrual, (wait, settlement) = Accrual.of(self.period, self.realised_vol, state), self.period.on(state.pricer)
         to_come = state.pricer.variance(settlement.years) - state.pricer.variance(wait)
         at_mean = np.array([each((accrual.earned(moves) + to_come) / accrual.length) for each in self.payoffs]).T
@@ -177,10 +175,10 @@ class _Claim:
             paid = payoff(realised)
         return np.asarray(seen.discounts[-1] * paid)
 
-    def vols(self, bumps: Bumps, shifts: tuple[float, float], rate_shift: float) -> Shifted:
-        """That of a plain swap on what is left, as its own Greeks have it."""
+    def vols(self, bumps: Bumps, shifts: tuple[float, float], rate_shift: float) -> ReferenceVols:
+        """The fair strike of a plain variance swap on the rest of the period, as that swap's own Greeks have it."""
         later, length = bumps.later, self.accrual.length_left
         variances = np.array([each.variance(each.years) - each.variance(self.wait) for each in bumps[:3]])
         tomorrow = later.variance(later.years) - later.variance(max(self.wait - bumps.base.years + later.years, 0.0))
         vols, excess = np.sqrt(variances / length)[:, None], tomorrow - (1 - self.accrual.unearned) * variances[0]
-        return Shifted([list(vols)] * 3, [vols[0]] * 2, vols[0] + excess / (2 * vols[0] * length))
+        return ReferenceVols([list(vols)] * 3, [vols[0]] * 2, vols[0] + excess / (2 * vols[0] * length))

@@ -12,7 +12,7 @@ from vdv.arrays import Floats
 from vdv.market.contracts import years_between
 from vdv.pricing.results import Price
 from vdv.pricing.state import State
-from vdv.products.batch import Batch, Sampling, as_greeks
+from vdv.products.batch import NO_MOVE, Batch, Sampling, as_greeks
 from vdv.products.period import Period
 from vdv.simulation.claim_values import claim_greeks, claim_values
 from vdv.simulation.claims import Claim, Observed, Timetable
@@ -45,10 +45,10 @@ class ClaimBatch(Batch):
 
     @abstractmethod
     def claims(self, state: State) -> Claims:
-        """Raises InstrumentError."""
+        """The contracts as claims on SPX's levels from this state on. Raises InstrumentError."""
 
     def with_vols(self, prices: list[Price]) -> list[Price]:
-        """With the implied vol of each, if the product has one."""
+        """The prices with their implied vols added, if the product has one."""
         return prices
 
     def bounded(self, state: State, values: Floats, moves: Floats) -> Floats:
@@ -57,7 +57,7 @@ class ClaimBatch(Batch):
 
     def prices(self, state: State) -> list[Price]:
         own = self.claims(state)
-        [values], [errors] = self._simulated(state, own, np.ones(1))
+        [values], [errors] = self._simulated(state, own, NO_MOVE)
         return self._prices(state, own, values, errors)
 
     def values(self, state: State, moves: Floats) -> Floats:
@@ -90,7 +90,7 @@ class ClaimBatch(Batch):
     def _prices(self, state: State, own: Claims, values: Floats, errors: Floats) -> list[Price]:
         _, settlement = self.period.on(state.pricer)
         forward = state.scale * state.pricer.context.forward_at(settlement.years)
-        [values] = self.bounded(state, values[None], np.ones(1))
+        [values] = self.bounded(state, values[None], NO_MOVE)
         terms = None, forward, settlement.discount, settlement.years, settlement.extrapolated
         return self.with_vols(
             [

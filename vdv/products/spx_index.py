@@ -37,7 +37,7 @@ class SpxSpot(Product):
 
 @dataclass(slots=True)
 class SpxFuture(Product):
-    """Its multiplier is the E-mini's."""
+    """A future on SPX. Its default multiplier is the E-mini's."""
 
     NAME, TYPES, NEEDS, MULTIPLIER, IS_FUTURE, METHOD = "a future", ("future",), ("expiry",), 50.0, True, "mean"
 

@@ -43,7 +43,7 @@ _extras_of, _NO_EXTRAS = attrgetter(*_EXTRAS), (None,) * len(_EXTRAS)
 
 
 def contract_of(instrument: Instrument) -> Product:
-    """Raises InstrumentError."""
+    """The instrument as a product with checked terms. Raises InstrumentError."""
     root, kind, extras = instrument.root, instrument.type, _extras_of(instrument)
     if extras == _NO_EXTRAS and kind in Vanilla.TYPES and root in _ROOTS:  # Nearly all are, so they skip the search.
         return Vanilla.of(instrument)

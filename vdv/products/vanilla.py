@@ -17,7 +17,7 @@ from vdv.pricing.pricer import Series
 from vdv.pricing.quoted import beyond
 from vdv.pricing.results import PERCENT, Greeks, Price
 from vdv.pricing.state import State
-from vdv.products.batch import STILL, Sampling, SolvedBatch, as_greeks
+from vdv.products.batch import NO_MOVE, Sampling, SolvedBatch, as_greeks
 from vdv.products.checks import expiry_of, sign_of, strike_of
 from vdv.products.product import Product
 
@@ -53,7 +53,7 @@ class Solution(NamedTuple):
 
 @dataclass
 class Vanillas(SolvedBatch):
-    """`signs` are 1 for a call and −1 for a put."""
+    """Calls and puts of one expiry. `signs` are 1 for a call and −1 for a put."""
 
     root: str
     expiry: date
@@ -74,7 +74,7 @@ class Vanillas(SolvedBatch):
 
     def values(self, state: State, moves: Floats) -> Floats:
         series = state.series(self.root, self.expiry)
-        scales = state.scale_of(self.root) * (moves if underlying(self.root) == "SPX" else STILL)
+        scales = state.scale_of(self.root) * (moves if underlying(self.root) == "SPX" else NO_MOVE)
         values = series.discount * series.smile.scaled_values(self.strikes, self.signs, scales)
         return values if len(values) == len(moves) else np.broadcast_to(values, (len(moves), len(self.strikes)))
 
@@ -115,7 +115,7 @@ def _black_greeks(
     discounts: tuple[float, float],
     has_carry: bool,
 ) -> Floats:
-    """`discounts` are today's and tomorrow's. A forward that `has_carry` moves with rates."""
+    """Black's Greeks. `discounts` are today's and tomorrow's, and a forward that `has_carry` moves with rates."""
     table, (discount, next_discount) = np.empty((7, len(strikes))), discounts
     for i, (strike, sign, vol) in enumerate(zip(strikes, signs, vols)):  # noqa: B905 - numba has no `strict`.
         intrinsic = max(sign * (forward - strike), 0)

@@ -13,7 +13,7 @@ from vdv.pricing.forward import expected_log_contract
 from vdv.pricing.results import PERCENT, Price
 from vdv.pricing.state import State
 from vdv.products.accrual import Accrual, realised_vol_of
-from vdv.products.batch import Sampling, SolvedBatch
+from vdv.products.batch import NO_MOVE, Sampling, SolvedBatch
 from vdv.products.checks import vol_of
 from vdv.products.period import Period
 from vdv.products.product import Product
@@ -63,7 +63,7 @@ class VarianceSwaps(SolvedBatch):
         terms = vol, forward, settlement.discount, settlement.years, settlement.extrapolated
         return [
             Price(price, *terms, warning=accrual.warning, log_contract_vol=accrual.vol(last - first))
-            for price in self.values(state, np.ones(1))[0].tolist()
+            for price in self.values(state, NO_MOVE)[0].tolist()
         ]
 
     def values(self, state: State, moves: Floats) -> Floats:
@@ -80,7 +80,7 @@ class VarianceSwaps(SolvedBatch):
         (_, settlement), accrual, to_come = self.period.on(state.pricer), self._accrual(state), self._to_come(state)
         forward, values = (
             state.scale * state.pricer.context.forward_at(settlement.years),
-            self.values(state, np.ones(1))[0],
+            self.values(state, NO_MOVE)[0],
         )
         weight = settlement.discount * POINTS**2 / accrual.length
 

@@ -13,7 +13,7 @@ from vdv.model.units import DAY
 from vdv.pricing.pricer import band_of
 from vdv.products.product import Product
 from vdv.products.table import contract_of
-from vdv.simulation.claim_values import ROWS
+from vdv.simulation.claim_values import CLAIMS_AT_ONCE
 
 BATCH_SECONDS = {"smile": 0.005, "mean": 0.01, "own sweep": 0.1, "simulation": 0.15}
 PATH_DAY_SECONDS, PAYOFF_SECONDS = 1e-7, 4e-8
@@ -21,17 +21,17 @@ PATH_DAY_SECONDS, PAYOFF_SECONDS = 1e-7, 4e-8
 EXTRA_DAYS, MOST_DAYS = 100, 3700
 """The first weeks take short steps, which cost as much as so many more days."""
 CLAIM_DAY_SECONDS, OBSERVATION_SECONDS, CALL_SECONDS = 7e-4, 2e-8, 1e-9
-"""For claims on a list of dates: a day of their controls' means, a level read on a path, and the overhead of that read
+"""The cost of path claims, in seconds: a day of their controls' means, a level read on a path, and that read's overhead
 for each day of the path, since longer paths come in smaller blocks."""
 SWEEP_SECONDS, MODEL_SECONDS = 0.06, 0.01
-"""For the sweep that SPX's smiles of one band of expiries share, and to make a model at another vol."""
+"""The time for the sweep that a band of SPX expiries shares, and the time to make a model at another vol."""
 READ_SECONDS, CONTRACT_SECONDS = 1.5e-4, 3e-6
-"""To read a batch off its solution, and one contract off that."""
+"""The time to read a batch off its solution, and to read one contract off that."""
 
 
 @dataclass(frozen=True)
 class Workload:
-    """`leaders` is one contract of each batch. One that cannot be read costs nothing: it gets its own error."""
+    """A request's estimated cost. `leaders` is one contract of each batch. An unreadable one costs nothing."""
 
     leaders: list[Product]
     contracts: list[Product]
@@ -56,7 +56,7 @@ class Workload:
         return Workload([each for each in self.leaders if id(each) not in known], self.contracts, len(known))
 
     def seconds(self, today: date, *, paths: int, moves: int = 1) -> float:
-        """To price them once, at so many `moves` of SPX. An expiry beyond any model is never simulated."""
+        """The time to price them once, at so many `moves` of SPX. An expiry beyond any model is never simulated."""
         seconds = self._solving(today) + READ_SECONDS * self.solved + CONTRACT_SECONDS * len(self.contracts)
         for contract, days in _simulated(self.leaders, today):
             seconds += paths * _walk_seconds(contract, days) + CLAIM_DAY_SECONDS * days * bool(
@@ -66,12 +66,12 @@ class Workload:
             seconds += paths * PAYOFF_SECONDS * moves
             if reads := contract.observations(days):
                 # The paths are run again for every so many rows, and with Greeks a claim has a dozen.
-                again = _walk_seconds(contract, days) * (moves + 12) / ROWS
+                again = _walk_seconds(contract, days) * (moves + 12) / CLAIMS_AT_ONCE
                 seconds += paths * (again + reads * OBSERVATION_SECONDS * moves + (reads + 2) * CALL_SECONDS * days)
         return seconds
 
     def seconds_apart(self, today: date, *, paths: int) -> float:
-        """To price once, each on a model of its own, those that have no legs."""
+        """The time to price the contracts that have no legs once, each on a model of its own."""
         alone = (Workload([each], [each]) for each in self.contracts if not each.legs())
         return sum(each.seconds(today, paths=paths) + MODEL_SECONDS for each in alone)
 
@@ -82,11 +82,11 @@ class Workload:
 
 
 def _simulated(contracts: Iterable[Product], today: date) -> list[tuple[Product, int]]:
-    """Each with the days that its paths cost."""
+    """The simulated contracts, each with the number of days that its paths cost."""
     lives = ((each, (each.expiry - today).days) for each in contracts if each.METHOD == "simulation" and each.expiry)
     return [(each, max(days, 0) + EXTRA_DAYS) for each, days in lives if days <= MOST_DAYS]
 
 
 def _walk_seconds(contract: Product, days: int) -> float:
-    """For one path. A claim's controls double it."""
+    """The time to simulate one path. A claim's control variates double it."""
     return PATH_DAY_SECONDS * days * (2 if contract.observations(days) else 1)

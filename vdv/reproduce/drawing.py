@@ -22,7 +22,7 @@ WIDTH = 12.0
 def panels(
     count: int, *, columns: int, height: float = 3.6, share_y: bool | Literal["row"] = False
 ) -> tuple[Figure, list[Axes]]:
-    """`height` is a row's, in inches. Margins are fixed, since a layout engine would treble the time to draw."""
+    """A figure and its axes. `height` is a row's, in inches. Margins are fixed: a layout engine is 3 times slower."""
     columns = min(columns, count)
     rows = math.ceil(count / columns)
     figure = Figure(figsize=(WIDTH, tall := rows * height + 1))

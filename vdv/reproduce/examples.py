@@ -14,8 +14,8 @@ from vdv.reproduce import printed
 from vdv.reproduce.drawing import BLUE, GREY, ORANGE, panels, shades, signed
 from vdv.reproduce.findings import Cell, Findings, Number, Picture, Table
 from vdv.reproduce.study import Study
+from vdv.simulation.paths import implied_vols
 from vdv.simulation.realised import Realised
-from vdv.simulation.smiles import implied_vols
 
 SPOT = 0.2
 MONTHS = (3, 6, 11)

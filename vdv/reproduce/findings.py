@@ -36,7 +36,7 @@ class Table:
 
 @dataclass(frozen=True)
 class Picture:
-    """`number` is the figure's in the paper. `of_the_day` says that it rests on the day's quotes."""
+    """A figure. `number` is its number in the paper, and `of_the_day` says that it rests on the day's quotes."""
 
     number: int
     name: str

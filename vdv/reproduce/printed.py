@@ -15,7 +15,7 @@ SPEED, RHO = 12.0, -0.95
 SPEEDS = (1.0, 3.0, 5.0, 8.0, 10.0, 12.0)
 TERMINAL_POLYNOMIAL = (-101.37, -4.19, 1.16)
 STAGE_SECONDS = (1, 60, 30, 60)
-"""Upper bounds for ν, σ_LV, the terminal curve and ψ."""
+"""The paper's upper bounds on the time for ν, σ_LV, the terminal curve and ψ."""
 
 QUOTES: tuple[tuple[str, str, float, float, float, int, float], ...] = (
     ("VIX", "2026-05-19", 20.05, 17, 55, 37, 18.92),

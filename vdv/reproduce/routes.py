@@ -98,7 +98,7 @@ def procedure_1(study: Study) -> Findings:
 
 
 def fitted_numbers(study: Study) -> Findings:
-    """These depend on the quotes or the machine, so they stand side by side with no verdict."""
+    """The paper's fitted numbers beside ours. They depend on the quotes or the machine, so they get no verdict."""
     built, (vix, both) = study.built(PAPERS), study.vix(PAPERS.local_vol, printed.SPEED)
     diffusion, smiles, began = vix.diffusion, study.route(PAPERS.local_vol)[1], time.process_time()
     polynomial = projected_polynomial(diffusion, diffusion.horizon, order=2)

@@ -8,7 +8,7 @@ from vdv.model.units import DAY, POINTS
 from vdv.reproduce import printed
 from vdv.reproduce.drawing import GREY, ROUTES, logarithmic, panels, shades, signed, usual_table
 from vdv.reproduce.findings import Cell, Findings, Picture, Table
-from vdv.reproduce.study import BAND, Study, Variant
+from vdv.reproduce.study import MONEYNESS_RANGE, Study, Variant
 from vdv.simulation.paths import simulate
 
 START, LAG = 60 * DAY, 30 * DAY
@@ -85,7 +85,9 @@ def local_vols(study: Study) -> Findings:
 
 def spx_shapes(study: Study) -> Findings:
     quotes = min(study.spx, key=lambda each: abs(each.years - 0.25))
-    strikes = quotes.forward * np.exp(np.linspace(0.7 * BAND[0], 0.7 * BAND[1], 60) * np.sqrt(quotes.years))
+    strikes = quotes.forward * np.exp(
+        np.linspace(0.7 * MONEYNESS_RANGE[0], 0.7 * MONEYNESS_RANGE[1], 60) * np.sqrt(quotes.years)
+    )
     coupled = study.built(Variant("fit", k=printed.SPEED)).coupled
     sides = {
         f"ρ = {signed(printed.RHO)}": {f"k = {speed:g}": _model(study, speed) for speed in printed.SPEEDS},
@@ -108,7 +110,7 @@ def _model(study: Study, speed: float) -> Model:
 
 
 def _autocorrelation(model: Model, speed: float) -> float:
-    """Under a linear drift, the covariance is the earlier variance times e^{−k·lag}."""
+    """VIX's autocorrelation. Under a linear drift, the covariance is the earlier variance times e^{−k·lag}."""
     vix, levels = model.vix, model.vix.lattice.levels
     laws = (vix.laws(graded_steps(vix.edges, first=end, last=end, count=48))[-1] for end in (START, START + LAG))
     early, late = (law @ levels**2 - (law @ levels) ** 2 for law in laws)

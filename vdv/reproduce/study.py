@@ -22,7 +22,7 @@ from vdv.pricing.smile import Smile
 from vdv.pricing.spx import Transform
 from vdv.pricing.vix import vix_smile
 
-BAND = (-1.0, 0.35)
+MONEYNESS_RANGE = (-1.0, 0.35)
 """SPX quotes are drawn and judged where log(K/F)/√T is within this."""
 
 
@@ -55,7 +55,7 @@ OURS, PAPERS = Variant("fit"), Variant("dupire-iv", order=2)
 
 @dataclass(frozen=True)
 class Built:
-    """`seconds` are the processor's, for σ_LV and for ψ with its terminal curve."""
+    """A model, with the processor's `seconds` for σ_LV and for ψ with its terminal curve."""
 
     vix: VixFit
     coupled: Coupled
@@ -133,7 +133,7 @@ class Study:
 
 
 def in_band(quotes: Slice) -> Ints:
-    """The indices of the quotes within BAND, or of all if none is."""
+    """The indices of the quotes within MONEYNESS_RANGE, or of all if none is."""
     distances = np.log(quotes.strikes / quotes.forward) / np.sqrt(quotes.years)
-    inside = (distances > BAND[0]) & (distances < BAND[1])
+    inside = (distances > MONEYNESS_RANGE[0]) & (distances < MONEYNESS_RANGE[1])
     return np.flatnonzero(inside | ~inside.any())

@@ -7,11 +7,19 @@ from datetime import date
 import numpy as np
 
 from vdv.arrays import Floats
+from vdv.calibration.archive import Contents
+from vdv.calibration.diagnostics import measure_fit
 from vdv.calibration.report import Report
+from vdv.errors import SnapshotError
+from vdv.market.cleaning import clean
 from vdv.market.contracts import settlement_time, underlying, years_between
+from vdv.market.market import Market
+from vdv.market.snapshot import Snapshot
 from vdv.pricing.state import State
 from vdv.products.product import Product
 from vdv.risk.portfolio import Holding
+
+SAME = 1e-6
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,7 +38,7 @@ class Buckets:
     """For a vol point on all the options of one date. To move SPX against SPXW is an arbitrage, so they share it."""
     vix_vega: list[Bucket]
     vix_futures_delta: list[Bucket]
-    """For an index point on one future, whose options keep their vols by strike."""
+    """The change for an index point on one future, whose options keep their vols by strike."""
     warnings: list[str]
     """Any kinds of contract in the book whose buckets are only rough."""
 
@@ -76,7 +84,7 @@ class _Strips:
         self._listed = [each for each in self._listed if each[0] > 0]
 
     def shares(self, contract: Product, expiry: date) -> dict[date, float]:
-        """They sum to 1. A later start has a negative share."""
+        """How a contract's vega is split among the expiries. The shares sum to 1. A later start's is negative."""
         if (period := contract.variance_period()) is None or not self._listed:
             return {expiry: 1.0}
         start = 0.0 if period.start is None else max(self._years(self._state, period.start_root, period.start), 0)
@@ -98,3 +106,41 @@ class _Strips:
     @staticmethod
     def _years(state: State, root: str, day: date) -> float:
         return years_between(state.time, settlement_time(root, day))
+
+
+class QuoteRisk:
+    """Made by `Calibration.quote_risk`. `Valuation.buckets` takes one, and needs none."""
+
+    def __init__(self, contents: Contents, snapshot: Snapshot) -> None:
+        if not isinstance(snapshot, Snapshot):
+            raise SnapshotError(
+                f"quote_risk takes a Snapshot, not a {type(snapshot).__name__}: use vdv.read_snapshot first"
+            )
+        if difference := _difference(contents, clean(snapshot)):
+            as_of = contents.report.as_of.isoformat()
+            raise SnapshotError(
+                f"This is not the snapshot of {as_of} that the calibration was fitted to: {difference}."
+            )
+        self.fingerprint = contents.report.fingerprint
+
+
+def _difference(contents: Contents, market: Market) -> str | None:
+    """The model fits the same quotes exactly as its report says, whatever file they come in, and any others not."""
+    report, slices = contents.report, (*market.spx, *market.vix)
+    if market.as_of != report.as_of:
+        return f"it is as of {market.as_of.isoformat()}"
+    listed = [(each.root, each.expiry, len(each.strikes)) for each in slices], [each.expiry for each in market.futures]
+    if listed != (
+        [(each.root, each.expiry, each.quotes) for each in report.fit.expiries],
+        [each.expiry for each in report.fit.futures],
+    ):
+        return "it has other contracts"
+    fit = measure_fit(contents.pricer, market)
+    for found, stored in zip(fit.expiries, report.fit.expiries, strict=True):
+        now, then = ((each.forward, each.discount, each.rmse_vol_points) for each in (found, stored))
+        if not np.allclose(now, then, rtol=SAME, atol=SAME):
+            return f"its quotes of {stored.root} {stored.expiry} differ"
+    for future, fitted in zip(market.futures, report.fit.futures, strict=True):
+        if not np.isclose(future.price, fitted.market, rtol=SAME):
+            return f"its VIX future of {fitted.expiry} differs"
+    return None if np.isclose(market.vix_spot or 0, report.market_vix_spot or 0, rtol=SAME) else "its VIX spot differs"

@@ -15,18 +15,18 @@ from vdv.risk.surface import surface_expiries
 from vdv.risk.valuation import Valuation
 
 TABLE_SECONDS, MOST_TABLES = 0.15, 100
-"""To solve for one listed expiry's table, and about the most that a snapshot lists."""
+"""The time to solve one listed expiry's table, and about the most expiries that a snapshot lists."""
 GREEKS_SOLVES, GREEKS_RUNS = 3, 7
 """A price with its Greeks costs about as much as so many that are solved, or so many that are simulated."""
 WRITING_SECONDS = 5e-5
-"""To check one contract and write its result."""
+"""The time to check one contract and write its result."""
 LEG_RUNS = 2
 """How often an explanation prices a contract that is made of legs. It prices any other as often as Greeks do."""
 RUNGS, RUNG_SHARE = 14, 0.4
 """About this many levels of VIX are solved for each number of days, however many scenarios it has. They are solved
 together, so each takes this share of the time that it would alone."""
 CELL_SECONDS = 5e-7
-"""For one listed contract in one scenario, or one strike of a surface."""
+"""The time for one listed contract in one scenario, or for one strike of a surface."""
 
 
 def price_seconds(at: Valuation, workload: Workload, *, greeks: bool, paths: int) -> float:
@@ -50,7 +50,7 @@ def portfolio_seconds(
 
 
 def scenario_seconds(at: Valuation, workload: Workload, days: Sequence[float], *, paths: int) -> float:
-    """`days` has each scenario's. Contracts with no legs are solved afresh in each."""
+    """The time for scenarios that last these `days`. Contracts with no legs are solved afresh in each."""
     today, horizons = at.time.date(), set(days)
     ladders = RUNG_SHARE * min(len(days), RUNGS * len(horizons)) * workload.seconds(today, paths=0)
     # A later day has tables of its own.
@@ -71,7 +71,7 @@ def explain_seconds(at: Valuation, workload: Workload, *, paths: int) -> float:
 
 
 def surface_seconds(at: Valuation, underlying: str, expiries: Sequence[str] | None, *, strikes: int) -> float:
-    """Raises as `Valuation.surface` would for the same underlying and expiries."""
+    """The time for a surface. It raises as `Valuation.surface` would for the same underlying and expiries."""
     slices = surface_expiries(at._state, at._report, underlying, expiries)
     workload = Workload.of(Instrument(root, expiry, 1.0) for root, expiry in slices)
     return price_seconds(at, workload, greeks=False, paths=0) + 10 * CELL_SECONDS * strikes * len(slices)
@@ -86,7 +86,7 @@ def _is_read(leader: Product, pricers: Sequence[Pricer]) -> bool:
 
 
 def _tabulating(workload: Workload, pricer: Pricer) -> float:
-    """For the tables that it lacks."""
+    """The time to solve the tables that the pricer lacks for this work."""
     lacking = set()
     for each in workload.leaders:
         with suppress(InstrumentError):

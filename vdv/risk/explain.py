@@ -15,7 +15,6 @@ from vdv.arrays import Floats
 from vdv.market.contracts import settlement_time
 from vdv.pricing.published import Spots
 from vdv.pricing.state import State
-from vdv.products.batch import Sampling
 from vdv.products.product import Product
 from vdv.risk.legs import Legs, split
 from vdv.risk.portfolio import Holding
@@ -64,7 +63,7 @@ class Explanation:
 
 
 class Side(NamedTuple):
-    """One end of the move."""
+    """The market at one end of the move."""
 
     state: State
     spots: Spots
@@ -73,15 +72,15 @@ class Side(NamedTuple):
 PARTS = [field.name for field in fields(Parts)]
 
 
-def explain(holding: Holding, sampling: Sampling, before: Side, after: Side, *, aged: State) -> Explanation:
-    """`aged` is `before` at the time of `after`."""
+def explain(holding: Holding, before: Side, after: Side, *, aged: State) -> Explanation:
+    """The profit from `before` to `after`, in parts. `aged` is the state of `before` at the time of `after`."""
     holding.prices(before.state)
     (groups, others), table = split(holding), np.zeros((len(holding.units), len(PARTS)))
     for legs in groups:
         np.add.at(table, legs.positions, _of_legs(legs, before, after, aged))
 
     def of_exotic(contract: Product) -> Floats:
-        other = Shiftable.of(contract, sampling)
+        other = Shiftable.of(contract, holding.sampling)
         return _of_exotic(other, before, after, aged) if other.is_live(aged) else _of_settled(other, before, after)
 
     for position, parts in holding.each_of(others, of_exotic, when="at the later time").items():
@@ -93,7 +92,7 @@ def explain(holding: Holding, sampling: Sampling, before: Side, after: Side, *, 
 
 
 def _of_legs(legs: Legs, before: Side, after: Side, aged: State) -> Floats:
-    """[leg, part]. Options follow the spot that their forwards imply, which is of their own minute."""
+    """Each leg's profit in parts, [leg, part]. Options follow the spot that their own forwards imply."""
     old_spot, new_spot = (each.spots.spx if legs.is_spx else each.spots.vix for each in (before, after))
     old, new = legs.terms(before.state, spot=old_spot), legs.terms(after.state, spot=new_spot)
     old_vols, new_vols = legs.vols(before.state), legs.vols(after.state)
@@ -112,7 +111,7 @@ def _of_legs(legs: Legs, before: Side, after: Side, aged: State) -> Floats:
 
 
 def _of_exotic(other: Shiftable, before: Side, after: Side, aged: State) -> Floats:
-    """For one unit. A contract with an implied vol of its own has no rest: that is the move of its vol.
+    """An exotic's explained profit, for one unit. If it has its own implied vol, the rest is put down to that.
 
     Its history is carried to the later valuation with SPX's move in between as one return.
     """
@@ -126,7 +125,7 @@ def _of_exotic(other: Shiftable, before: Side, after: Side, aged: State) -> Floa
 
 
 def _of_settled(other: Shiftable, before: Side, after: Side) -> Floats:
-    """For one unit of an exotic that expires in between."""
+    """The parts of the profit on one unit of an exotic that expires between the two valuations."""
     growth, old, new = after.spots.spx / before.spots.spx, before.spots.vix, after.spots.vix
     paid = [other.paid(before.state, growth=spx, vix=vix) for spx, vix in ((1.0, old), (growth, old), (growth, new))]
     return np.pad(np.diff([other.value(before.state), *paid]), (0, len(PARTS) - len(paid)))

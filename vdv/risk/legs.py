@@ -48,7 +48,7 @@ class Legs:
         return self.is_live(state) and (not self.is_spx or bool(self.signs.any()))
 
     def terms(self, state: State, *, spot: float) -> Terms:
-        """`spot` is the underlying's published level."""
+        """The forward, discount factor and life in this state. `spot` is the underlying's published level."""
         if self.expiry is None or not self.is_live(state):
             return Terms(spot, 1.0, 0.0)
         pricer = state.pricer
@@ -60,7 +60,7 @@ class Legs:
         return Terms(state.scale_of(self.root) * forward, settlement.discount, settlement.years)
 
     def vols(self, state: State) -> Floats:
-        """Zero where there is no time value."""
+        """Each leg's implied vol in this state, or zero where it has no time value."""
         if self.expiry is None or not self.needs_smile(state):
             return np.zeros(len(self.strikes))
         series = state.series(self.root, self.expiry)
@@ -70,7 +70,7 @@ class Legs:
         return black.time_value(forward, self.strikes, 1.0, np.maximum(vols * np.sqrt(years), LEAST_DEVIATION))
 
     def worth(self, forward: Floats | float, discount: float, time_values: Floats) -> Floats:
-        """In currency, by leg along the last axis."""
+        """What the legs are worth in currency, by leg along the last axis."""
         options = discount * (time_values + np.maximum(self.signs * (forward - self.strikes), 0))
         return np.asarray(self.units * np.where(self.signs == 0, forward, options))
 

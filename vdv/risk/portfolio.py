@@ -29,7 +29,7 @@ class Position:
     """A signed number of contracts."""
 
     instrument: Instrument | str
-    """Or its symbol."""
+    """The contract, or its symbol."""
     quantity: float
     """Negative for a short position."""
     multiplier: float | None = None
@@ -37,7 +37,7 @@ class Position:
     _: KW_ONLY
     symbol: str | None = field(default=None, compare=False)
     line: int | None = field(default=None, compare=False)
-    """Those two say where it came from, and name it in errors."""
+    """`symbol` and `line` say where the position came from, and name it in errors."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -84,7 +84,7 @@ class Subtotal:
 
 @dataclass(frozen=True, slots=True)
 class Portfolio:
-    """In currency. Only what is in the same unit for SPX and VIX is added across the two."""
+    """A book's value and Greeks, in currency. SPX's and VIX's are added only where they are in the same unit."""
 
     value: float
     theta: float
@@ -106,7 +106,7 @@ class Holding:
     def __init__(
         self, positions: Iterable[Position | UnpricedPosition], sampling: Sampling, today: date | None = None
     ) -> None:
-        self._positions = list(positions)
+        self._positions, self.sampling = list(positions), sampling
         self._resolved = [_resolved(number, each, today) for number, each in enumerate(self._positions)]
         self._book = Book((each.priced_as for each in self._resolved), sampling)
         self.contracts = self._book.contracts
@@ -119,13 +119,10 @@ class Holding:
             self._quantities[i], self._multipliers[i] = position.quantity, multiplier
             self.units[i] = float(position.quantity) * multiplier * (proxy.scale if proxy else 1.0)
 
-    def prepare(self, states: Sequence[State]) -> None:
-        self._book.prepare(states)
-
     def prices(self, state: State, *, greeks: bool = False) -> list[Price]:
-        """Raises PositionsError unless every position has a price."""
+        """Each position's price for one unit. Raises PositionsError unless every position has one."""
         results = self._book.price(state, greeks=greeks)
-        refuse(self._unpriced(results))
+        refuse_positions(self._unpriced(results))
         return [each for each in results if isinstance(each, Price)]
 
     def unpriced(self, state: State) -> list[UnpricedPosition]:
@@ -134,7 +131,7 @@ class Holding:
     def each_of(
         self, others: Mapping[int, Exotic], work: Callable[[Exotic], Floats], *, when: str
     ) -> dict[int, Floats]:
-        """`work` on some positions, for their whole size. Raises UnpricedError, which names all those that fail."""
+        """Run `work` on some positions, for their whole size. Raises UnpricedError, which names all those that fail."""
         found, faults = {}, []
         for place, exotic in others.items():
             try:
@@ -142,12 +139,11 @@ class Holding:
             except InstrumentError as error:
                 given = self._positions[place]
                 faults.append(UnpricedPosition(place, f"{when}, {error}", line=given.line, symbol=_symbol(given)))
-        refuse(faults)
+        refuse_positions(faults)
         return found
 
-    def worth(self, state: State, moves: Floats) -> Floats:
-        """With SPX multiplied by each of `moves`. Call `prices` first, to name any position that has none."""
-        return self._book.total(state, moves, units=self.units)
+    def book_of(self, places: Iterable[int]) -> Book:
+        return Book((self._resolved[place].priced_as for place in places), self.sampling)
 
     def portfolio(self, state: State) -> Portfolio:
         sizes = zip(self._quantities.tolist(), self._multipliers.tolist(), self.units.tolist(), strict=True)
@@ -191,8 +187,8 @@ class Holding:
         )
 
 
-def refuse(unpriced: Sequence[UnpricedPosition]) -> None:
-    """Raises PositionsError if there are any, and names each by its line if it has one."""
+def refuse_positions(unpriced: Sequence[UnpricedPosition]) -> None:
+    """Raises PositionsError if any position is unpriced, and names each by its line if it has one."""
     if not unpriced:
         return
     places = [f"positions[{each.position}]" if each.line is None else f"line {each.line}" for each in unpriced]

@@ -16,7 +16,7 @@ from vdv.products.book import Book
 from vdv.products.checks import strike_of
 
 _POWERS = {"delta": 0, "vanna": 0, "gamma": -1}
-"""Of a proxy's scale, in the Greeks that are for a point of its own forward. The others go as its price does."""
+"""The power of a proxy's scale in each Greek that is for a point of its own forward. The others scale as its price."""
 _EXTRAS = tuple(field.name for field in fields(Instrument) if field.kw_only)
 _OWN_ROOTS = tuple(ROOTS)
 
@@ -28,7 +28,7 @@ class Resolved(NamedTuple):
 
 
 def unresolved(error: str) -> Resolved:
-    """It keeps a place in a book, which prices nothing for it."""
+    """A stand-in for an instrument that cannot be read. It keeps its place in a book, and gets no price."""
     return Resolved(Instrument(""), error=error)
 
 
@@ -47,7 +47,7 @@ def resolve(given: Instrument | str, today: date | None) -> Resolved:
 
 
 def as_priced(instruments: Iterable[Instrument | str], today: date | None = None) -> list[Instrument]:
-    """For judging the work that they will take."""
+    """The instruments that the model would price for these, by which to judge the work that they will take."""
     return [each if _is_plain(each) else resolve(each, today).priced_as for each in instruments]  # type: ignore[misc]
 
 

@@ -1,23 +1,24 @@
 """Repricing a holding under many moves of the market at one later time."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from vdv import black
 from vdv.arrays import Floats, Ints
+from vdv.model.interpolation import cubic_weights
 from vdv.model.units import DAY
 from vdv.pricing.pricer import Pricer, sweep_together
 from vdv.pricing.published import Spots
 from vdv.pricing.state import State
-from vdv.products.batch import FEWEST_PATHS, Sampling
-from vdv.risk.ladder import Ladder
+from vdv.products.batch import NO_MOVE, Sampling
 from vdv.risk.legs import Legs, split
 from vdv.risk.portfolio import Holding
 from vdv.risk.shifted import Shiftable
 from vdv.risk.stresses import Scenario
+from vdv.simulation.noise import FEWEST_PATHS
 from vdv.threads import check_stop
 
 SPACING, CLOSE_SPACING, SOON = 0.22, 0.05, 14 * DAY
@@ -37,26 +38,36 @@ class Moves(NamedTuple):
 
 
 class Repricing:
-    """With `is_sticky`, each option keeps today's implied vol. Otherwise smiles move as the model has them."""
+    """Revalues a book in scenarios. With `is_sticky`, options keep their vols. Otherwise the model moves smiles."""
 
-    def __init__(self, holding: Holding, sampling: Sampling, now: State, spots: Spots, *, is_sticky: bool) -> None:
-        self._now, self._spots, self._is_sticky, self._holding = now, spots, is_sticky, holding
+    def __init__(self, holding: Holding, now: State, spots: Spots, *, is_sticky: bool = False) -> None:
+        self.now, self._spots, self._is_sticky, self._holding = now, spots, is_sticky, holding
+        holding.prices(now)  # Raises for a position that has none.
         self._legs, others = split(holding)
-        self._others = {position: Shiftable.of(contract, sampling) for position, contract in others.items()}
+        self._others = {position: Shiftable.of(contract, holding.sampling) for position, contract in others.items()}
+        self._exotics = holding.book_of(others)
         self._is_floored = self._has_paid = False
 
-    def profits(self, state: State, moves: Moves) -> Floats:
-        """`state` is at the scenarios' time, before they move anything."""
-        profits, rungs = np.zeros(len(moves.spx)), _Rungs(state, moves.vix, self._spots.vix)
+    def profits(self, state: State, moves: Moves, *, is_exact: bool = False) -> Floats:
+        """Each move's profit. `state` is at their time, before they move anything. `Ladder` explains `is_exact`."""
+        profits, rungs = np.zeros(len(moves.spx)), _Rungs(state, moves.vix, self._spots.vix, is_exact=is_exact)
         if not self._is_sticky:
             rungs.sweep([each for each in self._legs if each.is_spx and each.needs_smile(state)])
         for legs in self._legs:
-            today = legs.black_worth(legs.terms(self._now, spot=self._spot(legs)), legs.vols(self._now)).sum()
+            today = legs.black_worth(legs.terms(self.now, spot=self._spot(legs)), legs.vols(self.now)).sum()
             for rows in np.array_split(np.arange(len(profits)), 1 + len(profits) * len(legs.units) // CELLS):
                 check_stop()
                 profits[rows] += self._worth(legs, state, rungs, moves, rows) - today
-        changes = self._holding.each_of(self._others, lambda each: self._changes(each, state, moves), when=WHEN)
-        return sum(changes.values(), profits)
+        if self._is_sticky or state.time > self.now.time or moves.spx_vol.any():
+            changes = self._holding.each_of(self._others, lambda each: self._changes(each, state, moves), when=WHEN)
+            return sum(changes.values(), profits)
+        # No exotic needs a model of its own. So all those of a batch, and all moves of SPX, share their paths.
+        units = self._holding.units[list(self._others)]
+        for points in np.unique(moves.vix).tolist() if self._others else ():
+            rows = moves.vix == points
+            profits[rows] += self._exotics.total(state.with_vix_moved(points), 1 + moves.spx[rows], units=units)
+        profits -= self._exotics.total(self.now, NO_MOVE, units=units)
+        return np.where(np.any(moves, axis=0), profits, 0.0)
 
     def check(self, states: Sequence[State]) -> None:
         """Raises UnpricedError for all the exotics that have no value at some of these times, before the long work."""
@@ -64,7 +75,7 @@ class Repricing:
 
         def at_each(other: Shiftable) -> Floats:
             quick = Shiftable.of(other.contract, Sampling(FEWEST_PATHS, 0))
-            return np.array([self._changes(quick, each, still) for each in states if each.time > self._now.time])
+            return np.array([self._changes(quick, each, still) for each in states if each.time > self.now.time])
 
         self._holding.each_of(self._others, at_each, when=WHEN)
 
@@ -95,7 +106,7 @@ class Repricing:
         moved = np.full(len(rows), True) if self._is_sticky else shifts != 0
         if moved.any():
             if self._is_sticky:
-                vols = legs.vols(self._now)
+                vols = legs.vols(self.now)
             else:
                 vols = np.nan_to_num(black.implied_vol(forwards[moved], legs.strikes, terms.years, values[moved]))
             shifted = vols + shifts[moved, None]
@@ -104,14 +115,14 @@ class Repricing:
         return np.asarray(legs.worth(forwards, terms.discount, values).sum(axis=1))
 
     def _changes(self, other: Shiftable, state: State, moves: Moves) -> Floats:
-        changes, today = [], other.value(self._now)
+        changes, today = [], other.value(self.now)
         if not other.is_live(state):
             self._has_paid, ends = True, zip(1 + moves.spx, self._spots.vix + moves.vix, strict=True)
-            return np.array([other.paid(self._now, growth=growth, vix=vix) - today for growth, vix in ends])
+            return np.array([other.paid(self.now, growth=growth, vix=vix) - today for growth, vix in ends])
         for spx, vix, shift in zip(moves.spx.tolist(), moves.vix.tolist(), moves.spx_vol.tolist(), strict=True):
             there, vol = replace(state.with_vix_moved(vix), scale=state.scale * (1 + spx)), None
             if self._is_sticky or shift:
-                vol = other.vol(self._now if self._is_sticky else there) + shift
+                vol = other.vol(self.now if self._is_sticky else there) + shift
                 self._is_floored |= vol < 0
             changes.append(other.value(there, vol=vol) - today)
         return np.array(changes)
@@ -120,10 +131,11 @@ class Repricing:
 class _Rungs:
     """The model's solutions on the ladders of one time. Only the usual ladder's are kept for the next request."""
 
-    def __init__(self, state: State, moves: Floats, spot: float) -> None:
+    def __init__(self, state: State, moves: Floats, spot: float, *, is_exact: bool) -> None:
         lowest = min(state.vix_shifts_allowed()[0], 0)
         self._usual, self._close = (
-            Ladder.through(moves, lowest=lowest, spot=spot, spacing=each) for each in (SPACING, CLOSE_SPACING)
+            Ladder.through(moves, lowest=lowest, spot=spot, spacing=each, is_exact=is_exact)
+            for each in (SPACING, CLOSE_SPACING)
         )
         self._state, self._pricers = state, [state.with_vix_moved(each).pricer for each in self._usual.rungs.tolist()]
 
@@ -142,9 +154,8 @@ class _Rungs:
     def vix_smiles(self, legs: Legs, rows: Ints, *, years: float) -> tuple[Floats, Floats]:
         """The future, and the time values. Calls are what is interpolated, since a time value has a kink."""
         assert legs.expiry is not None
-        ladder, pricers = (
-            (self._close, map(self._alone, self._close.rungs)) if years < SOON else (self._usual, self._pricers)
-        )
+        ladder = self._close if years < SOON else self._usual
+        pricers = self._pricers if np.array_equal(ladder.rungs, self._usual.rungs) else map(self._alone, ladder.rungs)
         smiles = [self._state.on_futures(legs.root, each.series(legs.root, legs.expiry)).smile for each in pricers]
         futures = ladder.weights[rows] @ np.array([[each.forward] for each in smiles])
         calls = ladder.weights[rows] @ np.array([each.value(legs.strikes, np.ones(1)) for each in smiles])
@@ -154,3 +165,32 @@ class _Rungs:
         if points == 0:
             return self._state.pricer
         return self._state.stored.restarted.__wrapped__(self._state.time, self._state.vix_shift + points)
+
+
+@dataclass(frozen=True)
+class Ladder:
+    """The moves of VIX (rungs, in points) at which the model is solved. `weights` [move, rung] interpolates."""
+
+    rungs: Floats
+    weights: Floats
+
+    @classmethod
+    def through(cls, moves: Floats, *, lowest: float, spot: float, spacing: float, is_exact: bool) -> "Ladder":
+        """The rungs are the moves themselves if those are fewer, or if it `is_exact`. VIX can fall by `lowest`.
+
+        Otherwise they are `spacing` apart in the log of VIX's height over a level a little under that floor, since
+        short vols fall ever faster toward it. No move at all is always on a rung.
+        """
+        depth = 0.15 * spot - lowest
+        places = np.log1p(moves / depth) / spacing
+        least = np.ceil(np.log1p(lowest / depth) / spacing)
+        firsts = np.maximum(np.floor(places) - 1, least)
+        numbers = np.unique(firsts[:, None] + np.arange(4))
+        distinct, own = np.unique(moves, return_inverse=True)
+        if is_exact or len(distinct) <= len(numbers):
+            return cls(distinct, np.eye(len(distinct))[own])
+        # Moves far apart leave gaps among the numbers, so each move's own four are found before it is weighted.
+        weights, steps = np.zeros((len(moves), len(numbers))), np.arange(4.0)
+        for row, first, along in zip(weights, np.searchsorted(numbers, firsts), places - firsts, strict=True):
+            row[first : first + 4] = cubic_weights(steps, along)
+        return cls(depth * np.expm1(numbers * spacing), weights)

@@ -1,17 +1,17 @@
-"""A holding's profit in each of a list of scenarios, and the tail of those profits."""
+"""A holding's profit in a list of scenarios, with the tail of those profits, and on a grid of moves in SPX and VIX."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
+from vdv.arrays import Floats
 from vdv.errors import SettingsError
 from vdv.pricing.published import Spots
 from vdv.pricing.state import State
-from vdv.products.batch import Sampling
 from vdv.risk.portfolio import Holding
 from vdv.risk.repricing import Moves, Repricing
 from vdv.risk.stresses import STRESSES, Scenario, stress
@@ -34,6 +34,9 @@ UNITS = {
 }
 RALLY_ROOM = 0.9
 """A rally is expected to take VIX at most this share of the way to its floor."""
+SPX_SHIFTS = (-0.2, -0.15, -0.1, -0.05, -0.02, -0.01, 0.0, 0.01, 0.02, 0.05, 0.1)
+VIX_SHIFTS = (-4.0, -3.0, -2.0, -1.0, 0.0, 1.0, 2.0, 5.0, 10.0, 20.0, 30.0)
+MOST_SPX_SHIFTS, MOST_VIX_SHIFTS = 101, 25
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,9 +44,9 @@ class ScenarioProfits:
     """What a portfolio makes in each scenario, in currency."""
 
     scenarios: list[Scenario]
-    """As they were run, with every move of VIX stated."""
+    """The scenarios as they were run, with every move of VIX stated."""
     profits: list[float | None]
-    """There is none where the model has no such VIX, and `warnings` says so."""
+    """Each scenario's profit. It is null where the model cannot reach that VIX, and `warnings` says so."""
     confidence: float
     value_at_risk: float | None
     """The least loss in the worst (1 − confidence) of the profits, as a positive number. It needs 100 of them."""
@@ -54,7 +57,6 @@ class ScenarioProfits:
 
 def scenario_profits(
     holding: Holding,
-    sampling: Sampling,
     given: Iterable[Scenario | Mapping[str, Any] | str] | None,
     *,
     after: Callable[[float], State],
@@ -62,7 +64,7 @@ def scenario_profits(
     smile: str,
     confidence: float,
 ) -> ScenarioProfits:
-    """`after(days)` is the state that many days on, at today's published `spots`."""
+    """Run the scenarios. `after(days)` is the state that many days on, at today's published `spots`."""
     if smile not in SMILES:
         raise SettingsError("smile", f"smile must be {' or '.join(SMILES)}, not {smile!r:.40}")
     if not isinstance(confidence, Real) or not 0.5 <= confidence < 1:
@@ -74,8 +76,7 @@ def scenario_profits(
     reach = {days: state.vix_shifts_allowed() for days, state in states.items()}
     scenarios = [_with_vix(each, now, lowest=reach[each.days][0]) for each in scenarios]
 
-    holding.prices(now)
-    repricing, profits = Repricing(holding, sampling, now, spots, is_sticky=smile == "sticky_strike"), {}
+    repricing, profits = Repricing(holding, now, spots, is_sticky=smile == "sticky_strike"), {}
     repricing.check([state for days, state in states.items() if reach[days][0] <= 0 <= reach[days][1]])
     for days, state in states.items():
         down, up = reach[days]
@@ -96,7 +97,7 @@ def scenario_profits(
 
 
 def read_scenarios(given: Iterable[Scenario | Mapping[str, Any] | str] | None, *, vix_spot: float) -> list[Scenario]:
-    """With none given, the built-in stresses. Raises SettingsError."""
+    """The checked scenarios, or the built-in stresses if none are given. Raises SettingsError."""
     if isinstance(given, str | Mapping) or not isinstance(given, Iterable | None):
         raise SettingsError("scenarios", f"scenarios must be a list, not {given!r:.40}")
     items = list(STRESSES if given is None else given)
@@ -146,3 +147,43 @@ def _tail(profits: list[float], confidence: float) -> tuple[float | None, float 
     size = max(round(len(profits) * (1 - confidence), 9), 1)
     *whole, last = sorted(profits)[: math.ceil(size)]
     return 0.0 - last, 0.0 - math.fsum([*whole, last * (size - len(whole))]) / size
+
+
+@dataclass(frozen=True, slots=True)
+class Scenarios:
+    """Sudden moves in SPX and VIX."""
+
+    spx_shifts: list[float]
+    vix_shifts: list[float]
+    profits: list[list[float | None]]
+    """The profits in currency, by SPX shift and then VIX shift. One is null where the model cannot reach that VIX."""
+    warnings: list[str]
+
+
+def scenario_grid(repricing: Repricing, spx_shifts: Sequence[float], vix_shifts: Sequence[float]) -> Scenarios:
+    """The profit in each cell of a grid, with no time passing. The model is solved at each of the shifts of VIX."""
+    shares = _shifts("spx_shifts", spx_shifts, most=MOST_SPX_SHIFTS)
+    if not np.all(np.abs(shares) < 1):
+        raise SettingsError("spx_shifts", "spx_shifts are shares of SPX between -1 and 1, such as -0.05 for 5% down")
+    points = _shifts("vix_shifts", vix_shifts, most=MOST_VIX_SHIFTS)
+
+    down, up = repricing.now.vix_shifts_allowed()
+    is_allowed = (points == 0) | ((down <= points) & (points <= up))
+    spx, vix = (each.ravel() for each in np.meshgrid(shares, points[is_allowed], indexing="ij"))
+    profits = np.full((len(shares), len(points)), None)
+    if len(spx):
+        found = repricing.profits(repricing.now, Moves(spx, vix, 0 * spx, 0 * spx), is_exact=True)
+        profits[:, is_allowed] = found.reshape(len(shares), -1)
+    beyond = ", ".join(f"{shift:+g}" for shift in points[~is_allowed])
+    warning = f"This calibration lets VIX move by {down:+.2f} to {up:+.0f} points, so it has no figure for {beyond}."
+    return Scenarios(shares.tolist(), points.tolist(), profits.tolist(), [warning] * bool(beyond))
+
+
+def _shifts(name: str, given: Sequence[float], *, most: int) -> Floats:
+    try:
+        shifts = np.array(given, dtype=float)
+    except (TypeError, ValueError):
+        shifts = np.zeros(0)
+    if shifts.ndim != 1 or not 1 <= len(shifts) <= most or not np.isfinite(shifts).all():
+        raise SettingsError(name, f"{name} must be a list of 1 to {most} finite numbers")
+    return shifts

@@ -13,7 +13,7 @@ from vdv.pricing.pricer import Pricer
 from vdv.pricing.state import State
 from vdv.products.batch import Batch, Sampling
 from vdv.products.product import Product
-from vdv.simulation.bumps import with_scaled_returns
+from vdv.simulation.greeks import with_scaled_returns
 
 FACTORS, ROUNDS = (0.05, 20.0), 8
 FURTHEST_DEVIATIONS = 3.0
@@ -37,7 +37,7 @@ class Shiftable:
         return expiry is None or settlement_time(self.contract.root, expiry) > state.time
 
     def paid(self, state: State, *, growth: float, vix: float) -> float:
-        """For one unit, if SPX goes at once to `growth` times its level in `state`, and settles with VIX at `vix`."""
+        """One unit's payoff, if SPX jumps to `growth` times its level in `state`, and settles with VIX at `vix`."""
         return float(self.batch.paid(state, np.array([growth]), vix=vix)[0, 0])
 
     def vol(self, state: State, *, factor: float = 1.0) -> float:
@@ -54,7 +54,7 @@ class Shiftable:
         return factor * float(smile.vols(smile.forward * np.exp([moneyness]), years)[0])
 
     def value(self, state: State, *, vol: float | None = None) -> float:
-        """For one unit, at the model's own vol if none is given."""
+        """The value of one unit at this reference vol, or at the model's own if none is given."""
         if vol is not None:
             factor, stored = 1.0, state.stored
             for _ in range(ROUNDS):

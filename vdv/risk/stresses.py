@@ -14,7 +14,7 @@ class Scenario:
     spx_vol: float = 0.0
     """Added to every SPX implied vol, as a decimal: 0.01 is a vol point."""
     vix_vol: float = 0.0
-    """The same for VIX options."""
+    """Added to every VIX implied vol, as a decimal."""
     days: float = 0.0
     """The calendar days that pass."""
     name: str | None = None
@@ -30,7 +30,7 @@ CLOSES = {
     "2025-04-08": ((5670.97, 21.51), (4982.77, 52.33)),  # from 2025-04-02
     "2025-04-09": ((4982.77, 52.33), (5456.90, 33.62)),  # from the day before
 }
-"""By the day on which each move ended: the published closes of SPX and VIX before it, and then."""
+"""The published closes of SPX and VIX before each stress and after it, by the day on which it ended."""
 STRESSES = tuple(CLOSES)
 
 

@@ -20,12 +20,12 @@ SHARES = {
 UNLISTED_ROOTS = {"SPX": "SPXW", "VIX": "VIX"}
 """The roots of expiries that are asked for by date."""
 LEAST_VALUE = 1e-6
-"""As a share of the forward: the time value under which a vol would describe the smile's tail and not the model."""
+"""The time value, as a share of the forward, under which a vol would describe the smile's tail and not the model."""
 
 
 @dataclass(frozen=True, slots=True)
 class SurfaceSlice:
-    """One expiry."""
+    """The implied vols of one expiry."""
 
     root: str
     expiry: date

@@ -16,18 +16,18 @@ from vdv.model.units import DAY
 from vdv.pricing.published import Spots, state_at
 from vdv.pricing.results import Price, Unpriced
 from vdv.pricing.state import State
-from vdv.products.batch import FEWEST_PATHS, PATHS, Sampling
+from vdv.products.batch import PATHS, Sampling
 from vdv.products.book import is_solved
-from vdv.risk.buckets import Buckets, bucket_risk
+from vdv.risk.buckets import Buckets, QuoteRisk, bucket_risk
 from vdv.risk.explain import Explanation, Side, explain
-from vdv.risk.grid import SPX_SHIFTS, VIX_SHIFTS, Scenarios, scenario_grid
 from vdv.risk.portfolio import Holding, Portfolio, Position, UnpricedPosition
 from vdv.risk.proxies import price_each
-from vdv.risk.quote_risk import QuoteRisk
-from vdv.risk.scenarios import ScenarioProfits, scenario_profits
+from vdv.risk.repricing import Repricing
+from vdv.risk.scenarios import SPX_SHIFTS, VIX_SHIFTS, ScenarioProfits, Scenarios, scenario_grid, scenario_profits
 from vdv.risk.stresses import Scenario
 from vdv.risk.surface import Surface, vol_surface
 from vdv.risk.vix_futures import LiveFutures, with_futures
+from vdv.simulation.noise import FEWEST_PATHS
 
 FURTHEST_SPX = 10.0
 """A live SPX that is this many times the calibration's, or as far below it, is a mistake."""
@@ -106,7 +106,7 @@ class Valuation:
         return replace(Holding(held, Sampling(paths, seed), self.time).portfolio(self._state), unpriced=unpriced)
 
     def unpriced(self, positions: Iterable[Position | UnpricedPosition]) -> list[UnpricedPosition]:
-        """Those that have no price, and why."""
+        """The positions that have no price, and why."""
         return Holding(positions, Sampling(FEWEST_PATHS, 0), self.time).unpriced(self._state)
 
     def scenarios(
@@ -119,7 +119,8 @@ class Valuation:
         seed: int = 0,
     ) -> Scenarios:
         """The profit if SPX moved at once by each share (−0.05 is 5% down), and VIX spot by each number of points."""
-        return scenario_grid(Holding(positions, Sampling(paths, seed), self.time), self._state, spx_shifts, vix_shifts)
+        holding = Holding(positions, Sampling(paths, seed), self.time)
+        return scenario_grid(Repricing(holding, self._state, self._side.spots), spx_shifts, vix_shifts)
 
     def run_scenarios(
         self,
@@ -135,10 +136,8 @@ class Valuation:
 
         With `smile="sticky_strike"` each option keeps its implied vol, but for the scenario's shift.
         """
-        sampling = Sampling(paths, seed)
         return scenario_profits(
-            Holding(positions, sampling, self.time),
-            sampling,
+            Holding(positions, Sampling(paths, seed), self.time),
             scenarios,
             after=lambda days: self._aged(self.time.astimezone(UTC) + timedelta(days=days), "scenarios"),
             spots=self._side.spots,
@@ -157,8 +156,8 @@ class Valuation:
                 "later",
                 f"a profit runs forward in time, and {later.time.isoformat()} is before {self.time.isoformat()}",
             )
-        sampling, aged = Sampling(paths, seed), self._aged(later.time, "later")
-        return explain(Holding(positions, sampling, self.time), sampling, self._side, later._side, aged=aged)
+        aged = self._aged(later.time, "later")
+        return explain(Holding(positions, Sampling(paths, seed), self.time), self._side, later._side, aged=aged)
 
     def buckets(
         self, positions: Iterable[Position], quote_risk: QuoteRisk | None = None, *, paths: int = PATHS, seed: int = 0

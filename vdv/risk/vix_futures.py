@@ -13,19 +13,19 @@ from vdv.pricing.state import State
 from vdv.products.checks import as_date, positive
 
 LiveFutures = Mapping[date | str, float] | Mapping[str, float] | Iterable[Mapping[str, Any]]
-FURTHEST, MOST_FUTURES = 2.0, 100
+MOST_FUTURE_RATIO, MOST_FUTURES = 2.0, 100
 """A future that is this many times the model's, or as far below, is a mistake or needs a new calibration."""
 
 
 def with_futures(state: State, given: LiveFutures) -> State:
-    """Raises SettingsError."""
+    """The state with these VIX futures met exactly. Raises SettingsError."""
     pricer, ratios = state.pricer, dict[float, float]()
     try:
         for written, level in _pairs(given):
             expiry, price = as_date("expiry", written), positive("price", level)
             series = pricer.series("VIX", expiry)
             ratio = price / series.smile.forward
-            if not 1 / FURTHEST < ratio < FURTHEST:
+            if not 1 / MOST_FUTURE_RATIO < ratio < MOST_FUTURE_RATIO:
                 raise InstrumentError(f"{expiry} is at {price:g}, and the model has {series.smile.forward:.2f}")
             if ratios.setdefault(pricer.context.elapsed + series.years, ratio) != ratio:
                 raise InstrumentError(f"{expiry} is given twice, at different prices")

@@ -17,10 +17,10 @@ from vdv.model.units import DAY, POINTS, WINDOW
 from vdv.simulation.paths import pair_means
 from vdv.simulation.realised import Realised
 
-DAYS, PATHS, BINS = (30, 90, 180), 50_000, 12
+CONSISTENCY_DAYS, CONSISTENCY_PATHS, CONSISTENCY_BINS = (30, 90, 180), 50_000, 12
 FALSE_ALARMS = 0.01
 MOST_BINS = 50
-TAIL = 0.005
+OUTER_QUANTILE = 0.005
 """The bins are even in log X between this quantile and its opposite. Paths beyond join the end bins."""
 FEWEST, FEWEST_WITH_LIFTS = 250, 1000
 """A bin with fewer paths is merged with a neighbour: its mean would be too far from normal to judge. Where VIX jumps,
@@ -42,11 +42,11 @@ class ConsistencyBin(_Result):
     realised: float
     """The root of the mean variance over the next 30 days, each path's being scaled to `vix`. It should be `vix`."""
     standard_error: float
-    """Of `realised`."""
+    """The standard error of `realised`."""
     expected: float
-    """`realised` without simulation, by the backward equation. A gap to `vix` is the model's own, such as a floor's."""
+    """The mean of `realised` by the backward equation. Its gap to `vix` is the model's own, as from a floor."""
     score: float
-    """`realised` less `vix` in standard errors, corrected for skewness."""
+    """The gap from `realised` to `vix` in standard errors, corrected for skewness."""
     passed: bool
 
 
@@ -62,7 +62,7 @@ class ConsistencyAnalysis(_Result):
     """Whether every bin's score is within `threshold`."""
     summary: str
     p_value: float = Field(ge=0, le=1)
-    """That of the worst score, times the number of bins."""
+    """The p-value of the worst score, times the number of bins."""
     false_alarm_rate: float
     """How often a consistent model is meant to fail. With few paths it does so a little more often."""
     threshold: float
@@ -72,13 +72,18 @@ class ConsistencyAnalysis(_Result):
 
 
 def analyse_consistency(
-    model: Model, times: ArrayLike | None = None, *, paths: int = PATHS, bins: int = BINS, seed: int = 0
+    model: Model,
+    times: ArrayLike | None = None,
+    *,
+    paths: int = CONSISTENCY_PATHS,
+    bins: int = CONSISTENCY_BINS,
+    seed: int = 0,
 ) -> ConsistencyAnalysis:
     """Procedure 1 at rising `times` in years: by default 30, 90 and 180 days, as far as the model reaches."""
     if not isinstance(bins, Integral) or not 1 <= bins <= MOST_BINS:
         raise SettingsError("bins", f"bins must be a whole number from 1 to {MOST_BINS}, not {bins!r}")
     if times is None:
-        times = np.unique(np.minimum(DAY * np.array(DAYS), model.vix.edges[-1] - WINDOW))
+        times = np.unique(np.minimum(DAY * np.array(CONSISTENCY_DAYS), model.vix.edges[-1] - WINDOW))
     sample = Realised.of(model, times, paths=paths, seed=seed)
     labels = [_labels(vix, bins, FEWEST_WITH_LIFTS if model.lifting else FEWEST) for vix in sample.vix]
     count = sum(int(each.max()) + 1 for each in labels)
@@ -101,8 +106,8 @@ def analyse_consistency(
 
 
 def _labels(vix: Floats, bins: int, fewest: int) -> Ints:
-    """Each path's bin."""
-    low, high = np.quantile(vix, [TAIL, 1 - TAIL])
+    """The number of the bin that each path falls in."""
+    low, high = np.quantile(vix, [OUTER_QUANTILE, 1 - OUTER_QUANTILE])
     cuts = np.geomspace(low, high, bins + 1)[1:-1]
     kept, reached = [], 0
     for cut, below in zip(cuts, np.searchsorted(np.sort(vix), cuts, side="right"), strict=True):
@@ -135,7 +140,7 @@ def _bin(sample: Realised, row: int, members: Bools, threshold: float) -> Consis
 
 
 def _root(variance: float) -> float:
-    """With the variance's sign: a ψ that goes negative can make it so."""
+    """The square root, with the variance's sign. A ψ that goes negative can make the variance so."""
     return float(np.copysign(np.sqrt(abs(variance)), variance))
 
 

@@ -1,121 +1,223 @@
-"""The Greeks of path options: finite differences on common random numbers, each with the vanilla's as its control."""
+"""Simulated Greeks: finite differences between bumped markets that share their random numbers.
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+In the model a vanilla's implied vol σ moves with SPX and with time, and Black's Greeks hold it still. So a simulated
+value V is found at three levels of SPX, each with SPX's returns at three scales. At each level the scales give three
+values of σ, and the parabola through them gives V as a function W(SPX, σ). The Greeks are W's derivatives, which for
+the vanilla itself are Black's.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cache, cached_property, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from vdv.arrays import Floats
 from vdv.model.grids import Grids
+from vdv.model.jumps import Jumps
 from vdv.model.model import Model
-from vdv.pricing.hedge import vix_per_return
-from vdv.simulation.bumps import Bumps
-from vdv.simulation.controls import controlled, tally
-from vdv.simulation.differences import Differences, Shifted
-from vdv.simulation.noise import Noise, over_blocks
-from vdv.simulation.options import LEAST_STEPS, batches, expiry
-from vdv.simulation.paths import Estimate
-from vdv.simulation.payoffs import Forwards, OptionColumns, PathOption
+from vdv.model.timeline import SECOND
+from vdv.model.units import DAY, POINTS
+from vdv.pricing import hedge
+from vdv.pricing.forward import expected_variance
+from vdv.pricing.results import PERCENT
+from vdv.pricing.smile import Smile
+from vdv.pricing.spx import Transform
+from vdv.simulation.payoffs import Forwards, OptionColumns
 from vdv.simulation.schedule import Schedule
-from vdv.simulation.scheme import Walk
+from vdv.simulation.scheme import Scheme
 
-SPOT_BUMP = 0.2
-"""In standard deviations of SPX at expiry. Gamma's noise falls as the bump's power 1.5, and its bias rises as 2."""
-
-
-class PathGreeks(NamedTuple):
-    """Those of `Greeks`, for undiscounted values, each with its standard error. `differences` says what is fixed."""
-
-    delta: Estimate
-    gamma: Estimate
-    vega: Estimate
-    theta: Estimate
-    vix_delta: Estimate
-    minimum_variance_delta: Estimate
-    vanna: Estimate
-    volga: Estimate
-    rho: Estimate
+VIX_BUMP_POINTS = 0.25
+"""The shift of VIX each way, in index points."""
+VOL_FACTORS = (0.92, 1.08)
+"""Wide enough for volga to stand out of the noise, and to span what a shift of SPX does to a vanilla's vol."""
+LEAST_TIME_VALUE = 1e-4
+"""Implied vols are read no further out than where time value falls to this share of its peak."""
 
 
-def path_greeks(
-    model: Model,
-    forwards: Forwards,
-    years: float,
-    options: Sequence[PathOption],
-    *,
-    grids: Grids,
-    paths: int,
-    seed: int,
-    vanillas: Floats | None = None,
-) -> PathGreeks:
-    """On the paths that `price_path_options` takes. A barrier that is already breached stays so under every shift.
+class ReferenceVols(NamedTuple):
+    """The implied vol that a contract's Greeks hold fixed, as the model has it in each bumped market.
 
-    `vanillas` are the same Greeks of the plain options, [Greek, option], by default from the lattice. Options that
-    share out a vanilla add up to them exactly.
+    `grid` is [level of SPX][scale of returns], with the unbumped first in each, and `rates` is with lower and higher
+    rates of interest. `later` is today's vol plus the variance that the model has left tomorrow in excess of Black's.
     """
-    schedule = Schedule.of(model, expiry(model, years), least=LEAST_STEPS)
-    bumps, vix_slope = Bumps.of(model, forwards, schedule, grids), vix_per_return(model)
-    columns = OptionColumns.of(options, bumps.base.forwards[0])
-    stencils = [_Stencil.of(columns.part(rows), bumps, vix_slope) for rows in batches(columns)]
 
-    def observe(noise: Noise) -> Floats:
-        walks = [each.scheme.walk(noise) for each in bumps]
-        return np.concatenate([each.simulated(walks) for each in stencils], axis=-1)
-
-    sums = np.asarray(sum(over_blocks(observe, steps=int(schedule.counts.sum()), paths=paths, seed=seed)))
-    if vanillas is None:
-        vanillas = np.hstack([each.on_lattice() for each in stencils])
-    return PathGreeks(
-        *(controlled(*each, paths=paths, is_certain=columns.is_certain) for each in zip(sums, vanillas, strict=True))
-    )
+    grid: Sequence[Sequence[Floats]]
+    rates: Sequence[Floats]
+    later: Floats
 
 
 @dataclass(frozen=True)
-class _Stencil:
-    """The same differences, for payoffs and for the lattice's prices. Columns are [option, 1]."""
+class BumpedMarket:
+    """One market to simulate. `forwards` are SPX's at the scheme's `times`, in years from its start."""
 
-    columns: OptionColumns
-    bumps: Bumps
-    differences: Differences
+    model: Model
+    scheme: Scheme
+    forwards: Floats
+    times: Floats
+    grids: Grids
 
     @classmethod
-    def of(cls, columns: OptionColumns, bumps: Bumps, vix_per_return: float) -> "_Stencil":
-        base, smile = bumps.base, bumps.base.smile
-        bump = SPOT_BUMP * np.sqrt(2 * np.pi) * smile.values.max() / smile.forward
-        # A value has a kink at its barrier, so the shift toward one stops there, or turns back if there is no room.
-        toward = np.where(columns.sides == 0, 1.0, columns.sides)[:, None]
-        room = np.where(columns.sides == 0, bump, np.abs(columns.barriers / base.forwards[0] - 1))[:, None]
-        shifts = toward * np.where(room > bump / 100, np.minimum(room, bump), -bump / 100), -toward * bump
-
-        rate_shift, (spot, forward) = bump / 2 / base.years, base.forwards[[0, -1]]
-        vols = bumps.vanilla_vols(columns.strikes[:, None], shifts, rate_shift)
-        return cls(columns, bumps, Differences(shifts, rate_shift, bumps.vix_gap, vix_per_return, spot, forward, vols))
-
-    def on_lattice(self) -> Floats:
-        """[Greek, option]."""
-        bumps, columns, growth = self.bumps, self.columns, np.exp(self.differences.rate_shift * self.bumps.base.years)
-        grid = [[each.vanillas(columns, scale) for each in bumps[:3]] for scale in self._scales]
-        rates = [bumps.base.vanillas(columns, growth**way) for way in (-1, 1)]
-        *vix, later = (each.vanillas(columns) for each in bumps[3:])
-        return np.array(self.differences.greeks(Shifted(grid, rates, later), vix))[..., 0]
-
-    def simulated(self, walks: list[Walk]) -> Floats:
-        """[Greek, sum, option]."""
-        base, pay, levels = self.bumps.base, self.columns.pay, self.bumps.base.scheme.levels
-        by_vol = [pay(walk, base.forwards, levels, *self._scales) for walk in walks[:3]]
-        grid = [[each.payoffs for each in row] for row in zip(*by_vol, strict=True)]
-        rates = [
-            pay(walks[0], base.grown(way * self.differences.rate_shift), levels, 1.0)[0].payoffs for way in (-1, 1)
-        ]
-        *vix, later = (
-            pay(walk, each.forwards, levels, 1.0)[0].payoffs
-            for walk, each in zip(walks[3:], self.bumps[3:], strict=True)
-        )
-        return np.array(
-            [tally(each, by_vol[0][0]) for each in self.differences.greeks(Shifted(grid, rates, later), vix)]
-        )
+    def of(cls, model: Model, forwards: Forwards, schedule: Schedule, grids: Grids) -> "BumpedMarket":
+        times = schedule.steps.times
+        return cls(model, Scheme.of(model, schedule), forwards(times), times, grids)
 
     @property
-    def _scales(self) -> list[Floats | float]:
-        return [1.0, *(1 + shift for shift in self.differences.shifts)]
+    def years(self) -> float:
+        return float(self.times[-1])
+
+    @cached_property
+    def smile(self) -> Smile:
+        transform = Transform.solve(self.model, self.grids, first=self.years, last=self.years)
+        return transform.smile(self.years, forward=float(self.forwards[-1]))
+
+    def vanillas(self, columns: OptionColumns, scales: Floats | float = 1.0) -> Floats:
+        """The lattice's undiscounted prices, [option, scale], with SPX multiplied by `scales`."""
+        strikes = columns.strikes[:, None] / scales
+        values = np.maximum(columns.signs[:, None] * (self.forwards[-1] - strikes), 0)
+        if self.years > SECOND:
+            values += self.smile.time_value(strikes.ravel()).reshape(strikes.shape)
+        return np.asarray(scales * values)
+
+    @cached_property
+    def variance(self) -> Callable[[float], float]:
+        """The mean of the sum of squared returns, up to so many years."""
+        return cache(partial(expected_variance, self.model, grids=self.grids))
+
+    @cached_property
+    def vix_per_return(self) -> float:
+        return hedge.vix_per_return(self.model)
+
+    def readable(self, strikes: Floats) -> Floats:
+        """The nearest strikes whose implied vols can be trusted."""
+        clear = self.smile.strikes[self.smile.values > LEAST_TIME_VALUE * self.smile.values.max()]
+        return np.asarray(strikes.clip(clear[0], clear[-1]))
+
+    def grown(self, rate: float) -> Floats:
+        """The forwards, if rates of interest were higher by `rate`."""
+        return np.asarray(self.forwards * np.exp(rate * self.times))
+
+
+class Bumps(NamedTuple):
+    """The markets that Greeks compare. All are on the steps of one schedule, so that they share random numbers."""
+
+    base: BumpedMarket
+    less_vol: BumpedMarket
+    more_vol: BumpedMarket
+    lower_vix: BumpedMarket
+    higher_vix: BumpedMarket
+    later: BumpedMarket
+
+    @classmethod
+    def of(cls, model: Model, forwards: Forwards, schedule: Schedule, grids: Grids) -> "Bumps":
+        base = BumpedMarket.of(model, forwards, schedule, grids)
+        less, more = (BumpedMarket.of(with_scaled_returns(model, x), forwards, schedule, grids) for x in VOL_FACTORS)
+        scheme = base.scheme
+        spots = np.clip(scheme.spot + np.array([-1, 1]) * VIX_BUMP_POINTS / POINTS, scheme.levels[0], scheme.levels[-1])
+        lower, higher = (replace(base, model=model.restarted(0, x), scheme=replace(scheme, spot=x)) for x in spots)
+
+        wait = min(DAY, float(schedule.marks[-1]))
+        gone = int(schedule.rows(np.array(wait)))
+        rest, times = replace(scheme, pieces=scheme.pieces[gone:]), base.times[gone:] - base.times[gone]
+        later = BumpedMarket(model.restarted(wait, scheme.spot), rest, base.forwards[gone:], times, grids)
+        return cls(base, less, more, lower, higher, later)
+
+    @property
+    def vix_gap(self) -> float:
+        return POINTS * (self.higher_vix.scheme.spot - self.lower_vix.scheme.spot)
+
+    def vanilla_vols(self, strikes: Floats, shifts: Sequence[Floats | float], rate_shift: float) -> ReferenceVols:
+        """The implied vols at `strikes`, with SPX shifted by the returns `shifts` and rates by `rate_shift`."""
+        base, later, strikes = self.base, self.later, self.base.readable(strikes)
+
+        def vols(market: BumpedMarket, scale: Floats | float) -> Floats:
+            return market.smile.vols(strikes / scale, market.years)
+
+        grid = [[vols(each, 1 + shift) for each in self[:3]] for shift in (0.0, *shifts)]
+        tomorrow = vol = grid[0][0]
+        if later.years > SECOND:
+            excess = later.smile.vols(later.readable(strikes), later.years) - vol
+            tomorrow = vol + excess * np.sqrt(later.years / base.years)
+        return ReferenceVols(grid, [vols(base, np.exp(way * rate_shift * base.years)) for way in (-1, 1)], tomorrow)
+
+
+def with_scaled_returns(model: Model, factor: float) -> Model:
+    """SPX's diffusion and jumps are `factor` times as large. The jumps come as often, and VIX moves as before."""
+    jumps = model.jumps
+    larger = Jumps(factor * jumps.means, factor * jumps.deviations, factor * jumps.falls, jumps.shares)
+    growth = larger.log_contracts / jumps.log_contracts
+    parts = np.concatenate([factor**2 * jumps.parts[:1], jumps.shares * growth[..., None]])
+    total = parts.sum(axis=0)
+    return replace(model, psi=model.psi * total, jumps=replace(larger, shares=parts[1:] / total))
+
+
+class Parabola(NamedTuple):
+    """A value, with its first and second derivatives."""
+
+    value: Floats
+    slope: Floats
+    bend: Floats
+
+    @classmethod
+    def through(cls, offsets: Sequence[Floats | float], values: Sequence[Floats]) -> "Parabola":
+        """Through three `values`, at distinct `offsets` from the point of interest."""
+        (a, b, c), (first, second, third) = offsets, values
+        chord = (second - first) / (b - a)
+        half_bend = ((third - first) / (c - a) - chord) / (c - b)
+        return cls(first - a * chord + a * b * half_bend, chord - (a + b) * half_bend, 2 * half_bend)
+
+
+class Case(NamedTuple):
+    """A value is needed in `Bumps[market]`, with rates higher by `rate` and SPX multiplied by each of `scales`."""
+
+    market: int
+    rate: float
+    scales: Sequence[Floats | float]
+
+
+@dataclass(frozen=True)
+class Stencil:
+    """The cases in which a contract is valued, and the differences between those values that are its Greeks.
+
+    `shifts` are SPX's two returns, and `rate_shift` is taken each way. SPX is `scale` times what the markets say.
+    """
+
+    bumps: Bumps
+    shifts: tuple[Floats | float, Floats | float]
+    rate_shift: float
+    scale: float = 1.0
+
+    @property
+    def cases(self) -> list[Case]:
+        """The first value of the first is the price."""
+        scales = [1.0, *(1 + shift for shift in self.shifts)]
+        rates = (Case(0, way * self.rate_shift, [1.0]) for way in (-1, 1))
+        return [*(Case(market, 0.0, scales) for market in range(3)), *rates, *(Case(i, 0.0, [1.0]) for i in (3, 4, 5))]
+
+    def greeks(self, values: Sequence[Any], vols: ReferenceVols) -> list[Floats]:
+        """The Greeks, in the order and units of `Greeks`, from values by case and scale."""
+        grid, vol, returns = zip(*values[:3], strict=True), vols.grid[0][0], (0.0, *self.shifts)
+        [lower_rate], [higher_rate], [lower_vix], [higher_vix], [later] = values[3:]
+        spot, forward = self.scale * self.bumps.base.forwards[[0, -1]]
+        in_vol = [
+            Parabola.through([each - vol for each in own_vols], own)
+            for own_vols, own in zip(vols.grid, grid, strict=True)
+        ]
+        value, by_vol, by_vol_twice = in_vol[0]
+        _, by_return, by_return_twice = Parabola.through(returns, [each.value for each in in_vol])
+        by_both = Parabola.through(returns, [each.slope for each in in_vol]).slope
+        by_rate = higher_rate - lower_rate - by_vol * (vols.rates[1] - vols.rates[0])
+        by_vix = (higher_vix - lower_vix) / self.bumps.vix_gap
+        in_model = Parabola.through(returns, values[0]).slope
+        return [
+            by_return / forward,
+            by_return_twice / forward**2,
+            PERCENT * by_vol,
+            later - value - by_vol * (vols.later - vol),
+            by_vix,
+            (in_model + self.bumps.base.vix_per_return * by_vix) / spot,
+            PERCENT * by_both / forward,
+            PERCENT**2 * by_vol_twice,
+            PERCENT * by_rate / (2 * self.rate_shift),
+        ]

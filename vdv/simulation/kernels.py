@@ -10,7 +10,7 @@ from vdv.arrays import Floats, Ints, kernel
 MOVE, SPREAD, BEND, LOG_SPREAD, PSI = range(5)
 """The columns of VIX's table. PSI, like SPX's from COMPENSATOR on, is a rate times half a step."""
 LOADING, CURVATURE, OFFSET, VOL_SLOPE, COMPENSATOR, ORTHOGONAL_VARIANCE, DIFFUSIVE, INTENSITY, CLASSES = range(9)
-"""The columns of SPX's table. OFFSET includes the drag of the step's first half."""
+"""The columns of SPX's table. OFFSET includes the compensator of the step's first half."""
 LIFT_INTENSITY, LIFT_COMPENSATOR, LIFT_CLASSES = range(3)
 """The columns of the lifts' table, over half a step. Each class then has its intensity and its scale."""
 STEP, PATH, NORMAL, FALL = range(4)
@@ -19,12 +19,12 @@ BEFORE_JUMPS, VARIANCE, SLOPE, OPENING = range(4)
 """A step's bridge: log S as its diffusion ends, that diffusion's variance, the slope of log vol in log S, and log S as
 the diffusion begins."""
 EDGE = 1e-9
-FAINT = 20.0
+TOUCH_EXPONENT_CUTOFF = 20.0
 """A step whose chance of touching a barrier is under e to minus this is ignored."""
 
 
 class VixWalk(NamedTuple):
-    """`places` and `integrals` (of ψ) are [time, path]. The next two are [step, its first or second half, path].
+    """Paths of VIX. `places` and `integrals` (of ψ) are [time, path]. The next two are [step, its half, path].
 
     `turns` are the places at which the step's diffusion begins and ends, and `drops` what lifts add to log S on either
     side of it. `lifts` has a row for each one.
@@ -48,7 +48,7 @@ def _uniform(key: int, counter: int) -> float:
 
 @kernel
 def _normal(key: int, counter: int) -> float:
-    """By Box and Muller, from the two numbers after `counter`."""
+    """A standard normal by Box and Muller's method, from the stream's two numbers after `counter`."""
     return math.sqrt(-2 * math.log(_uniform(key, counter + 1))) * math.cos(2 * math.pi * _uniform(key, counter + 2))
 
 
@@ -101,14 +101,14 @@ def _lift(
         kind, pick = 0, intensity * _uniform(key, counter + 3)
         while kind < len(sizes) - 1 and pick > _at(table, place, LIFT_CLASSES + 2 * kind):
             kind, pick = kind + 1, pick - _at(table, place, LIFT_CLASSES + 2 * kind)
-        rise, scale, drag = (
+        rise, scale, compensator = (
             -math.log(_uniform(key, counter + 4)),
             LIFT_CLASSES + 2 * kind + 1,
             _at(table, place, LIFT_COMPENSATOR),
         )
         normal, fall = sizes[kind, 0] + sizes[kind, 1] * _normal(key, counter), sizes[kind, 2] * rise
         place = _place_of(table, scale, _at(table, place, scale) + rise)
-        drop += normal - fall + (_at(table, place, LIFT_COMPENSATOR) - drag) * (1 - left - half)
+        drop += normal - fall + (_at(table, place, LIFT_COMPENSATOR) - compensator) * (1 - left - half)
         found.append((normal, fall))
         due, counter = -math.log(_uniform(key, counter + 5)), counter + 5
     return place, drop
@@ -199,13 +199,13 @@ def walk_spx(
         table = tables[pieces[step]]
         for path in range(count):
             here, there, side = turns[step, 0, path], turns[step, 1, path], 1 - 2 * (path & 1)
-            shock, apart = (
+            shock, orthogonal = (
                 side * vix_normals[step, path >> 1],
                 _at(table, here, ORTHOGONAL_VARIANCE) + _at(table, there, ORTHOGONAL_VARIANCE),
             )
             change = _at(table, here, LOADING) * shock + _at(table, here, CURVATURE) * (shock**2 - 1)
             change += (
-                math.sqrt(apart) * side * own_normals[step, path >> 1]
+                math.sqrt(orthogonal) * side * own_normals[step, path >> 1]
                 - _at(table, there, COMPENSATOR)
                 + _at(table, here, OFFSET)
             )
@@ -244,9 +244,9 @@ def survivals(logs: Floats, bridges: Floats, carry: Floats, side: float, barrier
                 side * (bridges[step, path, BEFORE_JUMPS] + carry[step + 1]),
             )
             half_variance, slope = bridges[step, path, VARIANCE] / 2, side * bridges[step, path, SLOPE]
-            if (peak - start) * (peak - end) < FAINT * half_variance:
+            if (peak - start) * (peak - end) < TOUCH_EXPONENT_CUTOFF * half_variance:
                 near[count, 0], near[count, 1], near[count, 2], near[count, 3] = start, end, half_variance, slope
-                reach = max(reach, max(start, end) + math.sqrt(FAINT * half_variance))
+                reach = max(reach, max(start, end) + math.sqrt(TOUCH_EXPONENT_CUTOFF * half_variance))
                 count += 1
         for row in range(len(barriers)):
             barrier = barriers[row, path]
@@ -254,7 +254,7 @@ def survivals(logs: Floats, bridges: Floats, carry: Floats, side: float, barrier
             for i in range(count if peak < barrier < reach else 0):
                 first, second = barrier - near[i, 0], barrier - near[i, 1]
                 half_variance = near[i, 2] * min(max(1 + near[i, 3] * (first + second) / 2, 0.25), 2.0)
-                if first * second < FAINT * half_variance:
+                if first * second < TOUCH_EXPONENT_CUTOFF * half_variance:
                     chance *= 1 - math.exp(-first * second / half_variance)
             chances[row, path] = chance
     return chances

@@ -13,14 +13,14 @@ from vdv.threads import in_parallel
 
 Answer = TypeVar("Answer")
 FEWEST_PATHS, MOST_PATHS = 100, 10_000_000
-BLOCK = 60_000
+DRAWS_PER_BLOCK = 60_000
 """Pairs times steps in a block: small enough to stay in the processor's cache."""
 BATCH = 32
 """Blocks whose answers are held at once."""
 
 
 class Noise:
-    """For a block of antithetic pairs of paths. What is not read is not drawn."""
+    """The random numbers for a block of antithetic pairs of paths. What is not read is not drawn."""
 
     def __init__(self, seed: int, block: int, *, steps: int, pairs: int) -> None:
         self.seed, self.block, self.shape = int(seed), block, (steps, pairs)
@@ -45,11 +45,11 @@ class Noise:
 
 
 def over_blocks(work: Callable[[Noise], Answer], *, steps: int, paths: int, seed: int) -> Iterator[Answer]:
-    """`work` on each block of `paths` paths, in order. Only a block to a thread is held at once."""
+    """Run `work` on each block of `paths` paths, in order. Each thread holds only one block at a time."""
     check_paths(paths)
     if not isinstance(seed, Integral) or seed < 0:
         raise SettingsError("seed", f"seed must be a whole number, 0 or more, not {seed!r}")
-    pairs, width = paths // 2, int(np.clip(BLOCK // steps, 30, 2000))
+    pairs, width = paths // 2, int(np.clip(DRAWS_PER_BLOCK // steps, 30, 2000))
 
     def run(first: int) -> Answer:
         return work(Noise(seed, first, steps=steps, pairs=min(width, pairs - first)))

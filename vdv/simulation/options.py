@@ -1,4 +1,7 @@
-"""Barrier options on SPX, and SPX options that are conditional on VIX."""
+"""Barrier options on SPX, and SPX options that are conditional on VIX.
+
+The vanilla is their control variate: the lattice reveals its simulated error, which is regressed out of each option's.
+"""
 
 from collections.abc import Sequence
 
@@ -7,18 +10,19 @@ from numpy.typing import ArrayLike
 
 from vdv.arrays import Floats
 from vdv.errors import InstrumentError
+from vdv.model.grids import Grids
 from vdv.model.model import Model
-from vdv.simulation.controls import controlled, tally
+from vdv.simulation.greeks import Bumps, ReferenceVols, Stencil
 from vdv.simulation.noise import Noise, over_blocks
 from vdv.simulation.paths import Estimate
-from vdv.simulation.payoffs import BARRIER_TYPES, BarrierType, Forwards, OptionColumns, PathOption
+from vdv.simulation.payoffs import Forwards, OptionColumns, PathOption, Samples
 from vdv.simulation.schedule import Schedule
-from vdv.simulation.scheme import Scheme
-
-__all__ = ["BARRIER_TYPES", "BarrierType", "PathOption", "price_path_options"]
+from vdv.simulation.scheme import Scheme, Walk
 
 LEAST_STEPS = 48
-ROWS = 128
+SPOT_BUMP_DEVIATIONS = 0.2
+"""The bump of SPX, in its standard deviations at expiry. Gamma's noise falls as its power 1.5; the bias rises as 2."""
+OPTIONS_AT_ONCE = 128
 """Options that are paid at once. It bounds memory."""
 
 
@@ -52,12 +56,88 @@ def price_path_options(
     return Estimate(values.clip(0, vanillas), errors)
 
 
+def path_greeks(
+    model: Model,
+    forwards: Forwards,
+    years: float,
+    options: Sequence[PathOption],
+    *,
+    grids: Grids,
+    paths: int,
+    seed: int,
+    vanillas: Floats | None = None,
+) -> Estimate:
+    """The Greeks of undiscounted values, [Greek, option], on the same paths as `price_path_options`.
+
+    `vanillas` are the same Greeks of the plain options, by default from the lattice. Options that share out a vanilla
+    add up to them exactly. A barrier that is already breached stays so under every bump.
+    """
+    schedule = Schedule.of(model, expiry(model, years), least=LEAST_STEPS)
+    bumps = Bumps.of(model, forwards, schedule, grids)
+    columns = OptionColumns.of(options, bumps.base.forwards[0])
+    parts = [(part := columns.part(rows), *_stencil(part, bumps)) for rows in batches(columns)]
+
+    def simulated(walks: list[Walk], part: OptionColumns, stencil: Stencil, vols: ReferenceVols) -> Floats:
+        levels = bumps.base.scheme.levels
+        paid = [part.pay(walks[i], bumps[i].grown(rate), levels, *scales) for i, rate, scales in stencil.cases]
+        greeks = stencil.greeks([[each.payoffs for each in case] for case in paid], vols)
+        return np.array([tally(each, paid[0][0]) for each in greeks])
+
+    def on_lattice(part: OptionColumns, stencil: Stencil, vols: ReferenceVols) -> Floats:
+        values = [[bumps[i].vanillas(part, x * np.exp(rate * years)) for x in xs] for i, rate, xs in stencil.cases]
+        return np.array(stencil.greeks(values, vols))[..., 0]
+
+    def observe(noise: Noise) -> Floats:
+        walks = [each.scheme.walk(noise) for each in bumps]
+        return np.concatenate([simulated(walks, *each) for each in parts], axis=-1)
+
+    sums = np.asarray(sum(over_blocks(observe, steps=int(schedule.counts.sum()), paths=paths, seed=seed)))
+    plain = np.hstack([on_lattice(*each) for each in parts]) if vanillas is None else vanillas
+    return controlled(sums.swapaxes(0, 1), plain, paths=paths, is_certain=columns.is_certain)
+
+
+def _stencil(columns: OptionColumns, bumps: Bumps) -> tuple[Stencil, ReferenceVols]:
+    """A value has a kink at its barrier, so the shift toward one stops there, or turns back if there is no room."""
+    base, smile = bumps.base, bumps.base.smile
+    bump = SPOT_BUMP_DEVIATIONS * np.sqrt(2 * np.pi) * smile.values.max() / smile.forward
+    toward = np.where(columns.sides == 0, 1.0, columns.sides)[:, None]
+    room = np.where(columns.sides == 0, bump, np.abs(columns.barriers / base.forwards[0] - 1))[:, None]
+    shifts = toward * np.where(room > bump / 100, np.minimum(room, bump), -bump / 100), -toward * bump
+    stencil = Stencil(bumps, shifts, rate_shift=bump / 2 / base.years)
+    return stencil, bumps.vanilla_vols(columns.strikes[:, None], shifts, stencil.rate_shift)
+
+
 def expiry(model: Model, years: float) -> Floats:
-    """`years` as the one stop of a schedule."""
+    """A schedule whose only date is `years`."""
     if not 0 < years <= model.vix.edges[-1]:
         raise InstrumentError(f"The expiry is {years:g} years away, and the model lasts for {model.vix.edges[-1]:.1f}")
     return np.array([years])
 
 
 def batches(columns: OptionColumns) -> list[slice]:
-    return [slice(first, first + ROWS) for first in range(0, max(len(columns.strikes), 1), ROWS)]
+    return [slice(first, first + OPTIONS_AT_ONCE) for first in range(0, max(len(columns.strikes), 1), OPTIONS_AT_ONCE)]
+
+
+def tally(payoffs: Floats, base: Samples) -> Floats:
+    """The sums over antithetic pairs that `controlled` needs, [sum, option]. `payoffs` are `base`'s, or differences."""
+    own, plain = payoffs
+    paying = base.payoffs[1] > 0
+    columns = own, plain, own**2, own * plain, plain**2, base.chances / 2, paying
+    return np.array([column.sum(axis=-1) for column in columns])
+
+
+def controlled(sums: Floats, vanillas: Floats, *, paths: int, is_certain: Floats) -> Estimate:
+    """Estimates with the vanilla as a control variate. `vanillas` is its mean, from the lattice.
+
+    The estimate is linear in the chances, so options that share out a vanilla add up to it. The slope is kept from 0
+    to 1, which preserves that for any two. Where no path pays, it is the chance that the conditions hold.
+    """
+    pairs = paths // 2
+    own, plain, own_square, product, plain_square, chance, paying = sums / pairs
+    variance, covariance = plain_square - plain**2, product - own * plain
+    slope = np.divide(covariance, variance, out=chance.copy(), where=variance > 1e-10 * plain_square).clip(0, 1)
+    residual = np.maximum(own_square - own**2 - 2 * slope * covariance + slope**2 * variance, 0)
+    # The sample's own error is blind to what no path has met, which could be a path's worth of the vanilla.
+    unmet = vanillas / (2 + pairs * paying)
+    value = np.where(is_certain, chance * vanillas, own + slope * (vanillas - plain))
+    return Estimate(value, np.where(is_certain, 0, np.sqrt(residual / (pairs - 1) + unmet**2)))

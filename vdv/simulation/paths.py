@@ -1,4 +1,4 @@
-"""Paths of SPX and VIX at chosen times, and means over them."""
+"""Paths of SPX and VIX at chosen times, and the means and implied vols that they give."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import ndtr
 
+from vdv import black
 from vdv.arrays import Floats
 from vdv.errors import SettingsError
 from vdv.model.model import Model
@@ -29,7 +31,7 @@ class Estimate(NamedTuple):
 
 @dataclass(frozen=True)
 class Paths:
-    """`spx`, `vix` and `variance` are [time, path]. `variance` is ∫ψ dt so far, and `forwards` is SPX's mean.
+    """Simulated paths. `spx`, `vix` and `variance` (∫ψ dt so far) are [time, path], and `forwards` is SPX's mean.
 
     Paths 2i and 2i + 1 are antithetic, so they are not independent: `mean` gives the right standard error.
     """
@@ -75,7 +77,7 @@ def simulate(model: Model, times: ArrayLike, *, paths: int, seed: int = 0, finen
 def simulate_in_points(
     model: Model, forwards: Callable[[Floats], Floats], times: ArrayLike, *, paths: int, seed: int = 0
 ) -> Paths:
-    """`simulate`, with SPX and VIX in index points."""
+    """Simulate as `simulate` does, with SPX and VIX in index points."""
     found = simulate(model, times, paths=paths, seed=seed)
     means = forwards(found.times)
     return Paths(found.times, means, means[:, None] * found.spx, POINTS * found.vix, found.variance)
@@ -99,3 +101,26 @@ def checked_times(times: ArrayLike, *, last: float, paths: int) -> Floats:
             f"{paths:,} paths at {len(stops):,} times are over {MOST_VALUES:,} values. Take fewer, with several seeds",
         )
     return stops
+
+
+def implied_vols(levels: Floats, strikes: ArrayLike, years: float, *, forward: float | None = None) -> Estimate:
+    """Black vols and their standard errors, from the level at expiry on each path. NaN where no path pays.
+
+    A known `forward` is the control variate. Without one the levels' own mean stands in, and its error counts.
+    """
+    strikes, mean = np.array(strikes, dtype=float, ndmin=1), float(levels.mean()) if forward is None else forward
+    return Estimate(
+        *np.array([_vol(levels, strike, years, mean, is_known=forward is not None) for strike in strikes]).T
+    )
+
+
+def _vol(levels: Floats, strike: float, years: float, forward: float, *, is_known: bool) -> tuple[float, float]:
+    sign = 1 if strike >= forward else -1
+    payoffs = np.maximum(sign * (levels - strike), 0)
+    value, error = Paths.mean(payoffs, control=levels - forward if is_known else None)
+    vol = float(black.implied_vol(forward, strike, years, value)) if value > 0 else np.nan
+    if not is_known:
+        deviation = vol * np.sqrt(years)
+        delta = sign * ndtr(sign * (np.log(forward / strike) / deviation + deviation / 2))
+        error = Paths.mean(payoffs - delta * levels).error
+    return vol, float(error / black.vega(forward, strike, years, vol))

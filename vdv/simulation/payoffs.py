@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, get_args
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from vdv.arrays import Floats
 from vdv.errors import InstrumentError
+from vdv.instruments import BARRIER_TYPES
 from vdv.model.units import POINTS
 from vdv.simulation import kernels
 from vdv.simulation.paths import pair_means
@@ -16,7 +17,6 @@ from vdv.simulation.scheme import Walk
 Forwards = Callable[[Floats], Floats]
 """SPX's forward at times in years. At 0 it is spot."""
 BarrierType = Literal["up-and-out", "up-and-in", "down-and-out", "down-and-in"]
-BARRIER_TYPES = get_args(BarrierType)
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class PathOption:
 
 
 class Samples(NamedTuple):
-    """`payoffs` is [the option's or its vanilla's, option, antithetic pair].
+    """Sampled payoffs, as [the option's or its vanilla's, option, antithetic pair].
 
     `chances`, [option, path], are those that the option's conditions hold.
     """
@@ -89,11 +89,11 @@ class OptionColumns(NamedTuple):
 
     @property
     def sure_share(self) -> Floats:
-        """Where it `is_certain`: 1 for the vanilla, and 0 for nothing."""
+        """For an option that `is_certain`: 1 if it is its vanilla, and 0 if it is worthless."""
         return np.asarray(np.abs(self.knocks_in - self.untouched))
 
     def pay(self, walk: Walk, forwards: Floats, levels: Floats, *scales: Floats | float) -> list[Samples]:
-        """With SPX multiplied from the start by each of `scales`, which may vary by option and by path.
+        """The payoffs with SPX multiplied from the start by each of `scales`, which may vary by option and by path.
 
         `forwards` are at the walk's times, and `levels` are the lattice's.
         """

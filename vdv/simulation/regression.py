@@ -14,13 +14,13 @@ from vdv.simulation.paths import Estimate, pair_means
 
 GROUPS = 128
 PAIRS_FOR_A_CONTROL = 200
-"""With fewer, a control's slope would fit the noise, so the last controls are dropped."""
+"""The pairs of paths that each control needs. With fewer its slope would fit the noise, so it is dropped."""
 FLAT = 1e-10
 
 
 @dataclass(frozen=True)
 class Sums:
-    """Over pairs, with Z = (1, X): ZZᵀ, YZᵀ, and Z and Y by group."""
+    """The sums over pairs of paths that the regression needs. With Z = (1, X): ZZᵀ, YZᵀ, and Z and Y by group."""
 
     gram: Floats
     products: Floats
@@ -29,7 +29,7 @@ class Sums:
 
     @classmethod
     def of(cls, payoffs: Floats, controls: Floats, members: Floats) -> "Sums":
-        """`payoffs` are [row, pair], `controls` [control, path], and `members` is 1 at each [pair, its group]."""
+        """Regress `payoffs` [row, pair] on `controls` [control, path]. `members` is 1 at each [pair, its group]."""
         terms = np.vstack([np.ones(len(members)), pair_means(controls)])
         return cls(terms @ terms.T, payoffs @ terms.T, terms @ members, payoffs @ members)
 
@@ -37,7 +37,7 @@ class Sums:
         return Sums(*(mine + its for mine, its in zip(vars(self).values(), vars(other).values(), strict=True)))
 
     def by_group(self) -> Floats:
-        """[row, group]. Their mean is the estimate from all the paths."""
+        """Each group's estimate, [row, group]. Their mean is the estimate from all the paths."""
         pairs, counts = self.gram[0, 0], self.controls[0]
         used = slice(1, 1 + max(int(pairs) // PAIRS_FOR_A_CONTROL, 1))
         means, paid = self.gram[0, used] / pairs, self.products[:, :1] / pairs
@@ -52,7 +52,7 @@ class Sums:
 
 
 def membership(first: int, pairs: int, groups: int) -> Floats:
-    """For the pairs from number `first` on."""
+    """A table with 1 at each [pair, its group], for the pairs from number `first` on."""
     return np.asarray(np.eye(groups)[(first + np.arange(pairs)) % groups])
 
 

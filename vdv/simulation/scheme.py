@@ -3,12 +3,12 @@
 The state is X's place u on the lattice, a real number of nodes. With Z and Z′ standard normal, a step is
 
     Δu     = move + spread·Z + bend·(Z² − 1)
-    Δlog S = offset + loading·Z + curvature·(Z² − 1) + √apart·Z′ − drag + jumps
+    Δlog S = offset + loading·Z + curvature·(Z² − 1) + √orthogonal·Z′ − compensator + jumps
 
 Δu has the mean, variance and skewness that the backward equation gives it over the whole step. So a steep σ_LV or a
 stiff drift at X's lower edge cannot make the step unstable. The terms in Z are the part of SPX's diffusion that VIX's
-noise explains, and `offset` makes their exponential a martingale. `apart` is the rest of that diffusion's variance.
-That, the jumps' intensities and ∫ψ follow the trapezoid rule, and `drag` is their exact compensator.
+noise explains, and `offset` makes their exponential a martingale. `orthogonal` is the rest of its variance.
+That, the jumps' intensities and ∫ψ follow the trapezoid rule, and `compensator` is their exact compensator.
 
 The jumps that lift X are simulated exactly, for half a step before all this and half a step after. That is Strang's
 splitting, which keeps the second order.
@@ -65,7 +65,7 @@ class Scheme:
 
     @classmethod
     def of(cls, model: Model, schedule: Schedule) -> "Scheme":
-        """Where ψ is negative, as the paper's can be, ∫ψ keeps the sign and SPX stands still."""
+        """The scheme on these steps. Where ψ is negative, as the paper's can be, SPX stands still and ∫ψ falls."""
         vix, jumps, cells = model.vix, model.jumps, schedule.cells
         steps, levels = (np.diff(schedule.marks) / schedule.counts)[:, None], vix.lattice.levels
         positive, rho = np.maximum(model.psi, 0), model.rho[cells]
@@ -74,14 +74,14 @@ class Scheme:
 
         between_lifts = Generator.of(vix.generator.down[cells], vix.generator.up[cells])
         move, spread, bend, loading, curvature, offset = _moves(between_lifts, steps, rho * np.sqrt(diffusive))
-        apart, gains = diffusive * (1 - rho**2), jumps.gains[:, cells, None]
-        drag = apart / 2 + np.sum(gains * intensities, axis=0)
+        orthogonal, gains = diffusive * (1 - rho**2), jumps.gains[:, cells, None]
+        compensator = orthogonal / 2 + np.sum(gains * intensities, axis=0)
         vol_slope = loading * spread * np.gradient(diffusive, axis=1) / np.maximum(2 * steps * diffusive**2, 1e-30)
         (of_lifts, alone), sizes = (
             np.split(intensities, [model.lifting]),
             _columns(jumps.means, jumps.deviations, jumps.falls),
         )
-        halves = [rate * steps / 2 for rate in (drag, apart, diffusive, alone.sum(axis=0), *alone)]
+        halves = [rate * steps / 2 for rate in (compensator, orthogonal, diffusive, alone.sum(axis=0), *alone)]
         of_lifts, sizes = of_lifts * steps / 2, sizes[:, cells].swapaxes(0, 1)
         by_class = chain(*zip(of_lifts, vix.lifts.scales[:, cells], strict=True))
         return cls(
@@ -119,7 +119,7 @@ class Scheme:
         return kernels.walk_vix(*tables, self.pieces[first:], starts=starts, normals=normals, keys=keys, power=power)
 
     def favouring_lifts(self) -> "Scheme":
-        """For X alone, with lifts as many times more frequent and larger as they multiply it from spot, in the mean.
+        """An importance-sampling scheme for X alone: the more a jump raises X, the more often it is drawn.
 
         Their likelihood ratio has the form of SPX's jumps, and takes its place: a fall for each, and a compensator.
         """
@@ -144,10 +144,10 @@ def _columns(*columns: Floats) -> Floats:
     return np.ascontiguousarray(np.stack(columns, axis=-1))
 
 
-def _moves(generator: Generator, steps: Floats, linked: Floats) -> tuple[Floats, ...]:
-    """Move, spread, bend, loading, curvature and offset. `linked` is the vol of SPX that VIX's noise explains."""
-    node = np.broadcast_to(np.arange(linked.shape[1]) - linked.shape[1] / 2, linked.shape)
-    payoffs = np.stack([node, node**2, node**3, linked, linked * node, linked**2], axis=1).copy()
+def _moves(generator: Generator, steps: Floats, rho_vol: Floats) -> tuple[Floats, ...]:
+    """Move, spread, bend, loading, curvature and offset. `rho_vol` is the vol of SPX that VIX's noise explains."""
+    node = np.broadcast_to(np.arange(rho_vol.shape[1]) - rho_vol.shape[1] / 2, rho_vol.shape)
+    payoffs = np.stack([node, node**2, node**3, rho_vol, rho_vol * node, rho_vol**2], axis=1).copy()
     mean, second, third, later, product, later_squared = step_back(generator, steps[:, 0].copy(), payoffs).swapaxes(
         0, 1
     )
@@ -157,10 +157,10 @@ def _moves(generator: Generator, steps: Floats, linked: Floats) -> tuple[Floats,
     skew = ((third - 3 * mean * second + 2 * mean**3 - move) / deviation**3).clip(-MOST_SKEW, MOST_SKEW)
     bend = np.sqrt(2) * np.sin(np.arcsin(skew / np.sqrt(8)) / 3)  # The root of 6·bend − 4·bend³ = skew.
 
-    variance = steps * np.maximum(linked**2 + later_squared, 0) / 2
+    variance = steps * np.maximum(rho_vol**2 + later_squared, 0) / 2
     most = np.minimum(np.sqrt(variance) / 2, MOST_CURVATURE)
     curvature = (np.sqrt(steps) * (product - later * mean) / (2 * deviation)).clip(-most, most)
     # The last factor is the part of Itô's −½∫linked² dt that moves with Z.
-    loading = np.copysign(np.sqrt(variance - 2 * curvature**2), linked + later) * (1 - curvature)
+    loading = np.copysign(np.sqrt(variance - 2 * curvature**2), rho_vol + later) * (1 - curvature)
     offset = curvature + np.log1p(-2 * curvature) / 2 - loading**2 / (2 - 4 * curvature)
     return move, deviation * np.sqrt(1 - 2 * bend**2), deviation * bend, loading, curvature, offset

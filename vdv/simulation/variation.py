@@ -16,10 +16,10 @@ from vdv.model.generator.tables import Generator
 from vdv.model.model import Model
 from vdv.model.timeline import Steps
 from vdv.simulation import kernels
-from vdv.simulation.bumps import BumpedMarket
+from vdv.simulation.greeks import BumpedMarket
 from vdv.simulation.scheme import Scheme, Walk
 
-STEEPNESS = 1.15
+EXPONENT_RATIO = 1.15
 """s over √λ. At 1 the two agree on small falls, and at 1.3 on what large ones add to √Q."""
 
 
@@ -29,7 +29,7 @@ def decays(walk: Walk, first: int, rates: Floats) -> Floats:
     jumps = walk.logs[first + 1 :] - bridges[..., kernels.BEFORE_JUMPS] - walk.drops[first:, 1]
     variation = bridges[..., kernels.VARIANCE].sum(axis=0) + np.einsum("ij,ij->j", jumps, jumps)
     found, rates = np.exp(-np.outer(variation, rates)), rates[None]
-    falls = np.expm1(-STEEPNESS * np.sqrt(rates) * lifts[:, [kernels.FALL]])
+    falls = np.expm1(-EXPONENT_RATIO * np.sqrt(rates) * lifts[:, [kernels.FALL]])
     np.multiply.at(
         found, lifts[:, kernels.PATH].astype(int), np.exp(-rates * lifts[:, [kernels.NORMAL]] ** 2) * (1 - falls**2)
     )
@@ -51,7 +51,7 @@ def mean_decay(market: BumpedMarket, first: int, rate: float) -> float:
 def _with_lifts_weighed(model: Model, rate: float, *, cells: int) -> tuple[Generator, Floats]:
     """X's generator and its exponents, with each lift counted twice at e^{−sf}, and taken away once at e^{−2sf}."""
     generator, jumps, own = model.vix.generator.on(slice(cells)), model.jumps.on(slice(cells)), slice(model.lifting)
-    stretches = 1 + STEEPNESS * np.sqrt(rate) * jumps.falls[own] * np.array([1, 2])[:, None, None]
+    stretches = 1 + EXPONENT_RATIO * np.sqrt(rate) * jumps.falls[own] * np.array([1, 2])[:, None, None]
     moments = _decay(jumps.means[own], jumps.deviations[own] ** 2, rate) * np.array([2, -1])[:, None, None] / stretches
     killing = np.sum(model.vix.lifts.intensities[:, :cells] * (1 - moments.sum(axis=0))[..., None], axis=0)
     of_lifts = np.stack([moments, stretches], axis=-1).transpose(2, 0, 1, 3).reshape(cells, 4 * model.lifting)

@@ -53,7 +53,7 @@ class Table(Record):
         ]
 
     def to_frame(self) -> "DataFrame":
-        """`rows`, on the index of the DataFrame that was given, if one was."""
+        """The `rows` as a DataFrame, on the index of the one that was given, if one was."""
         from pandas import DataFrame
 
         frame = DataFrame(self.rows(), index=self._index)

@@ -1,11 +1,12 @@
 """Commands that work on files, with no server."""
 
+import json
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-cli = typer.Typer()
+from vdv_app.cli.console import Exit, stop
 
 Files = Annotated[
     list[Path], typer.Argument(metavar="FILE", help="A snapshot or a vendor's download, in one file or several.")
@@ -20,6 +21,7 @@ HistoryFile = Annotated[
 ]
 Expiry = Annotated[str | None, typer.Option(metavar="YYYY-MM-DD", help="For files of one expiry that name none.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON in place of tables.")]
+cli = typer.Typer()
 
 
 @cli.command()
@@ -45,7 +47,6 @@ def calibrate(
 ) -> None:
     """Calibrate with no server, and show the fit."""
     from vdv_app.cli.calibrate import run
-    from vdv_app.cli.history_file import read_history_file
 
     choices = {"model": model, "k": k, "rho": rho, "terminal": terminal, "order": order, "local_vol": local_vol}
     run(
@@ -77,6 +78,36 @@ def sample(
     ] = None,
 ) -> None:
     """Write the bundled synthetic day, as a JSON snapshot."""
-    from vdv_app.cli.sample import run
+    from vdv_app.cli.files import write_sample
 
-    run(file)
+    write_sample(file)
+
+
+@cli.command()
+def reproduce(
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to. It is made if need be.")],
+    files: Annotated[
+        list[Path] | None, typer.Argument(metavar="[FILE]...", help="A day's snapshot. Without one, the sample.")
+    ] = None,
+    as_of: AsOf = None,
+    quick: Annotated[bool, typer.Option("--quick", help="Coarse grids, few paths and small figures.")] = False,
+    force: Annotated[bool, typer.Option("--force", help="Replace an earlier run's files in the folder.")] = False,
+) -> None:
+    """Draw every figure of the paper, and set its numbers beside ours."""
+    from vdv_app.cli.reproduce import run
+
+    run(files or [], out=out, as_of=as_of, quick=quick, force=force)
+
+
+def read_history_file(path: Path | None) -> dict[str, Any] | None:
+    if path is None:
+        return None
+    try:
+        figures = json.loads(path.read_bytes())
+    except OSError as error:
+        stop(f"--history: cannot read {path}: {error.strerror}", Exit.BAD_INPUT)
+    except (ValueError, RecursionError) as error:
+        stop(f"--history: {path} is not JSON: {error}", Exit.BAD_INPUT)
+    if not isinstance(figures, dict):
+        stop(f'--history: {path} must hold an object, such as {{"correlation": -0.8}}', Exit.BAD_INPUT)
+    return figures

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from vdv_app.cli.commands.local import AsOf, Expiry, Files, HistoryFile, Json
+from vdv_app.cli.commands.local import AsOf, Expiry, Files, HistoryFile, Json, read_history_file
 
 cli = typer.Typer()
 
@@ -32,7 +32,6 @@ def submit(
     as_json: Json = False,
 ) -> None:
     """Send one day's files to the service, with the key in VDV_API_KEY if it needs one."""
-    from vdv_app.cli.history_file import read_history_file
     from vdv_app.cli.submit import run
 
     run(

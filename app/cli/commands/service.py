@@ -59,9 +59,9 @@ def prune(
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Show what would go, and delete nothing.")] = False,
 ) -> None:
     """Delete old calibrations, jobs and snapshots for good, keeping each day's last."""
-    from vdv_app.cli.prune import run
+    from vdv_app.cli.startup import run_pruning
 
-    run(keep_days=keep_days, dry_run=dry_run)
+    run_pruning(keep_days=keep_days, dry_run=dry_run)
 
 
 cli.add_typer(keys, name="keys")

@@ -106,5 +106,5 @@ def test_another_process_prices_off_a_new_or_withdrawn_calibration_at_once(servi
 @pytest.mark.parametrize(("hours_ahead", "warned"), [(23, False), (25, True)])
 def test_a_valuation_time_in_the_future_is_flagged(service, monkeypatch, hours_ahead, warned):
     close = datetime.fromisoformat(examples().snapshot["as_of"])
-    monkeypatch.setattr("vdv_workers.calibration.utc_now", lambda: close - timedelta(hours=hours_ahead))
+    monkeypatch.setattr("vdv_workers.runner.utc_now", lambda: close - timedelta(hours=hours_ahead))
     assert any("withdraw" in warning for warning in service.report(small_day(), **QUICK)["warnings"]) == warned

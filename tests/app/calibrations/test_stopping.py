@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from vdv_app.calibrations import preparing
+from vdv_app.calibrations import cache as preparing
 from vdv_app.calibrations.cache import CalibrationCache
 
 

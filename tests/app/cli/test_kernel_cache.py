@@ -3,7 +3,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from vdv_app.cli import kernel_cache
+from vdv_app import cli
 
 
 @pytest.mark.parametrize(
@@ -12,8 +12,8 @@ from vdv_app.cli import kernel_cache
 def test_only_a_read_only_install_moves_the_cache(tmp_path, monkeypatch, writable, given, expected):
     if not writable:
         (tmp_path / "__pycache__").touch()  # Unlike permissions, a file in the folder's place stops root too.
-    monkeypatch.setattr(kernel_cache, "find_spec", lambda _: SimpleNamespace(origin=tmp_path / "__init__.py"))
+    monkeypatch.setattr(cli, "find_spec", lambda _: SimpleNamespace(origin=tmp_path / "__init__.py"))
     monkeypatch.setenv("VDV_HOME", str(tmp_path / "home"))
     monkeypatch.setenv("NUMBA_CACHE_DIR", given)
-    kernel_cache.ensure_kernel_cache()
+    cli.ensure_kernel_cache()
     assert os.environ["NUMBA_CACHE_DIR"] == expected.format(home=tmp_path / "home")

@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 import vdv
-from vdv.front.comparison import compare
-from vdv.front.outline import WEEK, outline
+from vdv.front.charts import WEEK, compare, outline
 from vdv_app.fits.service import _smile
 
 

@@ -11,7 +11,7 @@ from vdv_app.examples import examples
 from vdv_app.retention import service as retention
 from vdv_app.retention.service import Tally, prune
 from vdv_storage.calibrations import load
-from vdv_storage.errors import PrunedError
+from vdv_storage.lookup import PrunedError
 from vdv_storage.models import CalibrationArchive, FileContent, Job, utc_now
 
 on_sqlite = pytest.mark.parametrize("settings", ["sqlite"], indirect=True)

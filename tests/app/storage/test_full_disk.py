@@ -8,7 +8,7 @@ from sqlalchemy.exc import OperationalError
 
 from tests.app.service import QUICK, Service, problem, small_day
 from vdv_storage import database as connections
-from vdv_storage.errors import DISK_FULL, is_disk_full
+from vdv_storage.lookup import DISK_FULL, is_disk_full
 
 pytestmark = pytest.mark.usefixtures("remembered")
 on_sqlite = pytest.mark.parametrize("settings", ["sqlite"], indirect=True)

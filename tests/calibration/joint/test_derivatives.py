@@ -9,12 +9,11 @@ from scipy.interpolate import BSpline
 import vdv
 from tests.references import WINDOW
 from tests.samples import sample
-from vdv.calibration.joint.bands import ROUGH_GRIDS
 from vdv.calibration.joint.dynamics.rows import DynamicsRows
 from vdv.calibration.joint.equations import CoarseLattice
-from vdv.calibration.joint.guess import first_point
 from vdv.calibration.joint.objective import Objective
-from vdv.calibration.joint.spx import SpxPrices
+from vdv.calibration.joint.spx import ROUGH_GRIDS, SpxPrices
+from vdv.calibration.joint.starts import first_point
 from vdv.calibration.joint.unknowns import Unknowns
 from vdv.model.joint.clock import BusinessClock
 from vdv.model.joint.factor import BY_TENOR

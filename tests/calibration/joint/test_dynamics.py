@@ -13,7 +13,7 @@ from tests.samples import is_short, is_spx, sample
 from vdv.calibration.joint.targets import TARGETS
 from vdv.calibration.quality import judge
 from vdv.calibration.responses import measure_responses
-from vdv.pricing.conditional import share_paid_below
+from vdv.pricing.spx import share_paid_below
 from vdv.sample import sample_bytes
 
 

@@ -9,7 +9,7 @@ import vdv
 from benchmarks.intraday import minutes_later
 from tests.samples import is_short, sample
 from vdv.calibration.joint.objective import Objective
-from vdv.calibration.joint.resuming import make_warm_start, resume
+from vdv.calibration.joint.starts import make_warm_start, resume
 from vdv.calibration.joint.unknowns import Unknowns
 
 

@@ -18,7 +18,7 @@ from tests.market.builders import document, prices, vols
 from tests.market.readers import writers as w
 from tests.market.readers.test_layouts import FUTURES
 from tests.market.readers.writers import CLOSE, SPX, VIX, quotes_of, read, refusal, text, with_cell
-from vdv.market import json_columns
+from vdv.market import json_reader
 
 TABLES = [*(write(SPX) for write, _, _ in w.LAYOUTS.values()), w.vol_table(VIX, 15), FUTURES]
 ODD_CELLS = ["", " ", "0", "-5", "1e999", "1e300", "9" * 400, "NaN", "1,5", '"', "\n", "é", "٣", "C", "SPX", "VX", "%"]
@@ -79,7 +79,7 @@ def test_damaged_cells():
         (w.xlsx(with_cell(PLAIN, 3, "bid", "x1")), "sheet Sheet: row 4, column bid"),
         (w.zipped(day=text(with_cell(PLAIN, 3, "bid", "x1"))), "day: line 4, column bid"),
         (w.cboe_json([SPX[0], SPX[1]._replace(bid="x1")]), "record 2, column bid"),
-        (w.cboe_json(SPX).replace(b'"ask"', b'"bid"', 1), "bid: is given twice"),
+        (w.cboe_json(SPX).replace(b'"ask"', b'"bid"', 1), 'the field "bid" is given twice'),
         (with_cell(w.cboe_table(SPX), 5, 9, 4505), "line 6, column Strike: '4505' contradicts the symbol"),
         (with_cell(w.cboe_table(SPX), 5, 0, "Fri Mar 15 2024"), "line 6, column Expiration Date"),
         (with_cell(w.cboe_table(SPX), 5, 1, "SPXW240308C0450000"), "line 6, column Calls"),
@@ -134,7 +134,7 @@ def test_a_missing_side_is_no_quote(missing):
     ],
     ids=str,
 )
-def test_the_short_cut_through_large_json_changes_nothing(change, monkeypatch):
+def test_rows_that_are_checked_by_column_pass_and_fail_as_they_do_one_by_one(change, monkeypatch):
     def outcomes():
         content = json.dumps(
             document([prices()[0] | change, *vols()[:2]], vix_futures=[{"expiry": "2024-03-20", "price": 14}])
@@ -151,9 +151,14 @@ def test_the_short_cut_through_large_json_changes_nothing(change, monkeypatch):
             except vdv.SnapshotError as error:
                 yield error.problems
 
-    slow = list(outcomes())
-    monkeypatch.setattr(json_columns, "LARGE_BYTES", 0)
-    assert list(outcomes()) == slow
+    def only_once_validated(rows):
+        if any(isinstance(row["expiry"], str) for row in rows):
+            raise TypeError
+        return columns(rows)
+
+    by_column, columns = list(outcomes()), json_reader._columns
+    monkeypatch.setattr(json_reader, "_columns", only_once_validated)
+    assert list(outcomes()) == by_column
 
 
 @pytest.mark.parametrize("container", [*w.CONTAINERS, "our own"])

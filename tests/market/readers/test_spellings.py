@@ -3,6 +3,7 @@
 import csv
 from datetime import date, datetime, timedelta
 from functools import cache
+from itertools import cycle
 
 import pytest
 from babel.dates import format_date, format_time
@@ -10,7 +11,7 @@ from babel.dates import format_date, format_time
 from tests.market.builders import warns
 from tests.market.readers import writers as w
 from tests.market.readers.writers import SPX, changed, quotes_of, read, refusal, text
-from vdv.market.calendar import NEW_YORK
+from vdv.market.readers.dates import LANGUAGES, readings
 
 
 def numbers_as(spell):
@@ -139,7 +140,6 @@ def test_dates_that_a_spreadsheet_half_converted_are_refused():
         "lúc 14:03 GMT-5 1 tháng 3, 2024",
         "1 มีนาคม 2567 เวลา 14:03 GMT-5",
         "١ مارس ٢٠٢٤ في ٢:٠٣ م غرينتش-٥",
-        "۱۱ اسفند ۱۴۰۲ ساعت ۱۴:۰۳ (\u200e−۵ گرینویچ)",
         "1 במרץ 2024 בשעה 14:03 GMT-5\u200e",
         "01.03.2024, 14:03 GMT-5",
     ],
@@ -149,18 +149,20 @@ def test_date_lines(line):
 
 
 @pytest.mark.parametrize(
-    ("line", "encoding"),
-    [("1 марта 2024 г. в 14:03", "cp1251"), ("2024年3月1日 下午2:03", "gbk"), ("2024년 3월 1일 오후 2:03", "cp949")],
+    ("line", "encoding"), [("1 марта 2024 г. в 14:03", "cp1251"), ("2024年3月1日 下午2:03", "gbk")]
 )
-def test_date_lines_in_a_windows_code_page(line, encoding):
-    assert read(text(w.cboe_table(SPX, f"Date: {line}"), encoding=encoding)).as_of.isoformat() == w.AFTERNOON
+def test_a_date_line_in_another_code_page_asks_for_as_of(line, encoding):
+    content = text(w.cboe_table(SPX, f"Date: {line}"), encoding=encoding)
+    assert "its date line" in refusal(content)
+    assert quotes_of(read(content, as_of=w.CLOSE)) == sorted(SPX)
 
 
-@pytest.mark.parametrize(("language", "month"), [("pl", 11), ("hr", 10), ("cs", 11), ("tr", 3), ("hu", 4), ("hi", 7)])
-def test_a_month_of_two_languages_goes_by_the_first_expiry(language, month):
-    moment = datetime(2024, month, 18, 14, 3, tzinfo=NEW_YORK)
-    line = f"Date: {format_date(moment, 'long', language)} {format_time(moment, 'short', locale=language)}"
-    assert read(w.cboe_table(w.chain(("SPXW", date(2024, month, 22))), line)).as_of == moment
+@pytest.mark.parametrize("language", ["en", "en_GB", *LANGUAGES.split()])
+def test_a_date_line_in_each_language_and_month(language):
+    for month, hour in zip(range(1, 13), cycle((9, 12, 15)), strict=False):
+        moment = datetime(2024, month, 18, hour, 3)  # noqa: DTZ001
+        line = f"{format_date(moment, 'long', language)} {format_time(moment, 'short', locale=language)}"
+        assert set(readings(line).values()) == (set() if "listopada" in line else {moment}), line
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,7 @@ class Dual:
 
     @property
     def jacobian(self) -> Floats:
-        """Not a `cached_property`, which in Python 3.11 lets only one thread at a time work out any instance's."""
+        """The derivatives, computed once. Python 3.11's `cached_property` would hold one lock for all instances."""
         if self._jacobian is None:
             self._jacobian = self._differentiate()
         return self._jacobian

@@ -56,7 +56,7 @@ class CoarseLattice:
 
 @dataclass(frozen=True)
 class Equations:
-    """In business time. Drifts are central differences, which are smooth in the parameters where upwinding is not."""
+    """The discretised pricing equations, in business time. Central differences keep them smooth in the parameters."""
 
     unknowns: Unknowns
     lattice: Lattice
@@ -88,7 +88,7 @@ class Equations:
         return self._chain_rule._replace(multipliers=np.ascontiguousarray(multipliers))
 
     def chain_rule(self, z: Complexes, exponents: Complexes, real: type[np.floating]) -> ChainRule:
-        """For one block of frequencies, in the precision `real`, on the cells that `exponents` cover."""
+        """The chain rule for one block of frequencies, in the precision `real`, on the cells that `exponents` cover."""
         rule, cells = self._chain_rule if real is np.float64 else self._single_chain_rule, slice(len(exponents))
         multipliers = packed(_multipliers(self.surfaces.jumps.on(cells), z, exponents), real)
         return rule._replace(terms=rule.terms[cells], multipliers=multipliers)
@@ -107,13 +107,13 @@ class Equations:
 
     @cached_property
     def _most_covariance(self) -> Floats:
-        """That of Y with log S between jumps, if ρ were 1."""
+        """The covariance of Y with log S between jumps, if ρ were 1."""
         diffusive = self._psi * self.surfaces.jumps.parts[0]
         return np.asarray(self.surfaces.vol * self.lattice.levels * self.lattice.diffuses * np.sqrt(diffusive))
 
     @cached_property
     def _chain_rule(self) -> ChainRule:
-        """All but its multipliers, which depend on z."""
+        """The chain rule without its multipliers, which depend on z."""
         lattice, lifts = self.lattice, self._lifts
         spread = lattice.differences(0.0, 2 * (self.surfaces.vol * lattice.levels) ** 2)
         terms = np.stack(
@@ -133,7 +133,7 @@ class Equations:
         return self._chain_rule._replace(**{name: getattr(self._chain_rule, name).astype(np.float32) for name in names})
 
     def _weights(self, compensator_slopes: Floats) -> Floats:
-        """[cell, row, node], in the order of `BOUNDS`."""
+        """The weights that sum each response over the nodes, [cell, row, node], in the order of `BOUNDS`."""
         surfaces, shapes, (cells, nodes) = self.surfaces, self.shapes, self._psi.shape
         shaped = (surfaces.jumps.shares.swapaxes(0, 1)[:, :, None] * shapes.jump.T).reshape(cells, -1, nodes)
         # Raising a class's odds shrinks every part of the variance by its share, and gives it what they lose.
@@ -175,7 +175,7 @@ def _multipliers(jumps: Jumps, z: Complexes, exponents: Complexes) -> Complexes:
 
 
 def _links() -> Ints:
-    """Each is a sum, a row of `_multipliers` and a coefficient."""
+    """The chain rule's links. Each names a sum over the nodes, a row of `_multipliers` and a coefficient."""
     vol, drift, covariance, variance, rate, *intensities, own_sums = BOUNDS.tolist()
     plain = [*enumerate(np.r_[VOL, SPEED, LIFTS, RHO, ODDS, LEVEL])]
     assert (vol, drift, covariance, variance + ALL_ODDS + 1) == (0, SPEED, SPEED + 1 + LIFTING, len(plain))

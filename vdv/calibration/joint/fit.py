@@ -9,18 +9,16 @@ import numpy as np
 from vdv.arrays import Floats
 from vdv.calibration.choices import Choices
 from vdv.calibration.diagnostics import measure_consistency, measure_fit
-from vdv.calibration.joint.bands import WEEK
 from vdv.calibration.joint.dynamics.rows import DynamicsRows
-from vdv.calibration.joint.guess import first_point
 from vdv.calibration.joint.objective import Objective
-from vdv.calibration.joint.resuming import initial_departures, make_warm_start, resume
+from vdv.calibration.joint.spx import FINE_LATTICE_YEARS
+from vdv.calibration.joint.starts import first_point, initial_departures, make_warm_start, resume
 from vdv.calibration.joint.summary import mean_levels, parameters
 from vdv.calibration.joint.unknowns import Unknowns
 from vdv.calibration.least_squares import Solution, cost, minimise
-from vdv.calibration.outcome import Outcome, context_of
+from vdv.calibration.outcome import Outcome, WarmStart, context_of
 from vdv.calibration.progress import Stages
 from vdv.calibration.report import Fit
-from vdv.calibration.warm_start import WarmStart
 from vdv.market.contracts import underlying
 from vdv.market.market import Market
 from vdv.model.grids import Grids
@@ -35,8 +33,8 @@ STAGE_SHARES = {"joint_fit": 0.55, "polish": 0.3, "diagnostics": 0.1}
 USUAL_ITERATIONS = 5
 FIRST_DAMPING = 300.0
 """The rows that hold the dynamics are far from linear at the start, and a bold first step ends in a worse valley."""
-LEAST_DAMPING = 200.0
-"""On a change of loss. Less would only be tried and refused."""
+RESTART_DAMPING = 200.0
+"""The least damping with which a descent starts on a new loss. A bolder step would only be tried and refused."""
 POLISH = partial(minimise, tolerance=0.02, early_stop_from=2, iterations=15)
 RESUMED_DAMPING, RESUMED_POLISH = 3000.0, partial(POLISH, tolerance=0.03, early_stop_from=1)
 """Minutes on, the levels have moved and the shapes hardly at all, so short steps are enough. The tolerance is above
@@ -80,7 +78,6 @@ def fit_joint(market: Market, choices: Choices, stages: Stages, grids: Grids, st
     for done in range(1, MOST_POLISHES + 1):
         with stages.run("polish") as advance:
             dynamics.settle(unknowns.factor(point))
-            before = cost(objective, point, objective.loss)
             best = polish(objective, point, loss=objective.loss, damping=damping, on_iteration=_ticker(advance))
             point, damping = best.point, best.damping
         with stages.run("diagnostics"):
@@ -92,7 +89,7 @@ def fit_joint(market: Market, choices: Choices, stages: Stages, grids: Grids, st
             )
             fit = measure_fit(pricer, market)
             has_drifted = cost(objective, point, objective.loss) > (1 + MOST_DRIFT) * best.cost
-        is_unfinished = not is_resumed and best.cost < (1 - LEAST_GAIN) * before and _lags(fit)
+        is_unfinished = not is_resumed and best.cost < (1 - LEAST_GAIN) * best.first_cost and _lags(fit)
         if not (is_unfinished or (has_drifted and done < MOST_DRIFTS)):
             break
         if has_drifted:
@@ -116,7 +113,7 @@ def fit_joint(market: Market, choices: Choices, stages: Stages, grids: Grids, st
 def _approach(
     objective: Objective, dynamics: DynamicsRows, start: WarmStart | None, on_iteration: Callable[[], None]
 ) -> Solution:
-    """From far off to near the minimum, on the coarse lattices alone."""
+    """Descend from a first guess to near the minimum, on the coarse lattices alone."""
     unknowns, descend = objective.unknowns, partial(minimise, objective, on_iteration=on_iteration)
     departures = initial_departures(start, objective.market.as_of) if start else np.zeros((1, BY_TENOR))
     point = first_point(objective, departures * unknowns.is_free)
@@ -130,12 +127,12 @@ def _approach(
         loss=objective.loss,
         tolerance=0.08,
         iterations=30,
-        damping=max(rough.damping, LEAST_DAMPING),
+        damping=max(rough.damping, RESTART_DAMPING),
     )
 
 
 def _lags(fit: Fit) -> bool:
-    week = (each for each in fit.expiries if underlying(each.root) == "SPX" and each.years < WEEK)
+    week = (each for each in fit.expiries if underlying(each.root) == "SPX" and each.years < FINE_LATTICE_YEARS)
     return fit.spx.inside_percent < LEAST_INSIDE or any(each.inside_percent < LEAST_WEEK_INSIDE for each in week)
 
 

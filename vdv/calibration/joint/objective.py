@@ -14,13 +14,12 @@ from scipy.linalg import qr
 
 from vdv.arrays import Floats
 from vdv.calibration.diagnostics import quoted_values
-from vdv.calibration.joint import weighting
-from vdv.calibration.joint.bands import SpxChain
+from vdv.calibration.joint import spreads
 from vdv.calibration.joint.dual import Dual
 from vdv.calibration.joint.dynamics.rows import DynamicsRows
 from vdv.calibration.joint.equations import CoarseLattice
 from vdv.calibration.joint.spreads import Spreads
-from vdv.calibration.joint.spx import SliceJacobian
+from vdv.calibration.joint.spx import SliceJacobian, SpxChain
 from vdv.calibration.joint.unknowns import Unknowns
 from vdv.calibration.joint.vix import VixPrices
 from vdv.calibration.least_squares import Linearisation, Loss
@@ -45,7 +44,7 @@ class _Visit(NamedTuple):
 
 
 class _Jacobians(NamedTuple):
-    """Each is worked out when it is first asked for, so that two threads can share the work."""
+    """The Jacobians at one point. Each is worked out when it is first asked for, so two threads can share the work."""
 
     point: Floats
     spx: Callable[[], list[SliceJacobian]]
@@ -54,7 +53,7 @@ class _Jacobians(NamedTuple):
 
 
 class Objective:
-    """`dynamics` is None for a fit to the quotes alone. A `rough` Jacobian is good enough to descend by.
+    """The fit's residuals. `dynamics` is None for quotes alone. A `rough` Jacobian is cheaper, and less exact.
 
     `corrections` are added to the coarse lattices' prices, row by row, to remove their error.
     """
@@ -72,15 +71,15 @@ class Objective:
             VixPrices(coarse, years, steps=ROUGH_VIX_STEPS if each else VIX_STEPS, slices=market.vix, rough=each)
             for each in (False, rough)
         )
-        self._spx_quotes = Spreads.of(market.spx, half_spreads=weighting.SPX_HALF_SPREADS, calm_vol=weighting.CALM_VOL)
-        self._vix_quotes = Spreads.of(market.vix, half_spreads=weighting.VIX_HALF_SPREADS, calm_vol=np.inf)
+        self._spx_quotes = Spreads.of(market.spx, half_spreads=spreads.SPX_HALF_SPREADS, calm_vol=spreads.CALM_VOL)
+        self._vix_quotes = Spreads.of(market.vix, half_spreads=spreads.VIX_HALF_SPREADS, calm_vol=np.inf)
         self._modes = [_modes(quotes) for quotes in market.spx]
 
         self._levels = np.array([market.vix_spot or 0, *(future.price for future in market.futures)])
-        self._tolerances = weighting.level_tolerances(market)
+        self._tolerances = spreads.level_tolerances(market)
         spx, vix, self._held = len(self._spx_quotes), len(self._vix_quotes), len(dynamics or ())
         self.weights = np.r_[
-            weighting.quote_weights(market), market.vix_spot is not None, np.ones(len(market.futures) + self._held)
+            spreads.quote_weights(market), market.vix_spot is not None, np.ones(len(market.futures) + self._held)
         ]
         self._splits, self.corrections = [spx, spx + vix], np.zeros(spx + vix + len(self._levels))
         self._kept: _Jacobians | None = None
@@ -88,15 +87,15 @@ class Objective:
 
     @property
     def first_loss(self) -> Loss:
-        """At first every quote is far off, so none may be taken for an outlier yet."""
-        steepness = np.where(np.arange(len(self.weights)) < self._splits[1], weighting.FIRST_STEEPNESS, 0)
+        """The loss for the first steps, when every quote is far off and none may be taken for an outlier yet."""
+        steepness = np.where(np.arange(len(self.weights)) < self._splits[1], spreads.FIRST_STEEPNESS, 0)
         return Loss(self._outliers(options=20, levels=1.0), steepness)
 
     @property
     def loss(self) -> Loss:
         tightness = np.r_[self._spx_quotes.tightness, self._vix_quotes.tightness]
-        steepness = np.pad(weighting.STEEPNESS * tightness**4, (0, len(self._levels) + self._held))
-        return Loss(self._outliers(options=weighting.OUTLIER, levels=weighting.OUTLIER_POINTS), steepness)
+        steepness = np.pad(spreads.STEEPNESS * tightness**4, (0, len(self._levels) + self._held))
+        return Loss(self._outliers(options=spreads.OUTLIER, levels=spreads.OUTLIER_POINTS), steepness)
 
     def _outliers(self, *, options: float, levels: float) -> Floats:
         """The miss beyond which each row's pull fades: in half-spreads for options, in index points for levels."""
@@ -107,11 +106,11 @@ class Objective:
         """Shift the coarse prices so that at `point` they are `pricer`'s. Their error changes little nearby."""
         options = [quoted_values(pricer, quotes) for quotes in (*self.market.spx, *self.market.vix)]
         futures = [pricer.series("VIX", future.expiry).smile.forward for future in self.market.futures]
-        self.corrections = np.r_[*options, POINTS * pricer.model.vix.lattice.spot, futures] - self._coarse_values(point)
+        self.corrections = np.r_[*options, POINTS * pricer.model.vix.lattice.spot, futures] - self._visit(point).values
 
     def furthest_expiry(self, point: Floats, corrections: Floats) -> float:
         """The largest of the SPX expiries' median misses, with these corrections."""
-        misses = np.abs(self._spx_quotes.misses((self._coarse_values(point) + corrections)[: self._splits[0]]))
+        misses = np.abs(self._spx_quotes.misses((self._visit(point).values + corrections)[: self._splits[0]]))
         return max(float(np.median(misses[rows])) for rows in self._spx_quotes.ranges)
 
     def misses(self, point: Floats) -> Floats:
@@ -121,7 +120,7 @@ class Objective:
         return np.concatenate([self._spx_quotes.misses(spx), self._vix_quotes.misses(vix), level_misses, held])
 
     def costs(self, point: Floats) -> list[FamilyCost]:
-        """They sum to the whole cost."""
+        """The cost of each family of rows, and of the prior. They sum to the whole cost."""
         held = self._dynamics.families(self._visit(point).factor) if self._dynamics else {}
         counts = {"spx_options": len(self._spx_quotes), "vix_options": len(self._vix_quotes), "vix_spot": 1}
         counts |= {"vix_futures": len(self.market.futures), **{name: len(rows.values) for name, rows in held.items()}}
@@ -191,10 +190,7 @@ class Objective:
         return self._dynamics.misses(factor)
 
     def _values(self, point: Floats) -> list[Floats]:
-        return np.split(self._coarse_values(point) + self.corrections, self._splits)
-
-    def _coarse_values(self, point: Floats) -> Floats:
-        return self._visit(point).values
+        return np.split(self._visit(point).values + self.corrections, self._splits)
 
     def _visit(self, point: Floats, meanwhile: Callable[[Factor], object] | None = None) -> _Visit:
         """A descent goes on from the best point that it has tried, which is one of the last two as a rule."""

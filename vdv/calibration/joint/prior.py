@@ -42,16 +42,16 @@ STIFFNESS = (
 SPLINE_STIFFNESS = ((VOL, 1.5, 3.0), (RHO, 3.0, 2.0))
 """The cost of a slope, and of a curvature, from one spline to the next."""
 FAR = DAY * np.array([150, 340])
-"""Over these tenors VIX's quotes run out, and the prior stiffens."""
-NEAR = DAY * np.array([2, 11])
+"""The tenors over which VIX's quotes run out, and the prior stiffens."""
+EVENT_HORIZONS = DAY * np.array([2, 11])
 """Before these it loosens, since one event can shape a smile there. Not for η and k: live VIX prices would be wild."""
 FAR_STIFFENING, NEAR_LOOSENING = 2.0, 0.2
 FIRST_DAY_LOOSENING = 0.4
-"""It multiplies all but k's in the first day, whose smile shows an event most sharply."""
+"""The factor on the prior's stiffness in the first day, whose smile shows an event most sharply. Not on k's."""
 LEVEL_STIFFNESS = (3.0, 30.0)
 """The cost of a change of log ξ at an SPX expiry, where events make it jump, and anywhere else."""
 LEVEL_STIFFENS_FROM = 0.5
-"""From this many years on, that cost grows with time. Otherwise ξ zigzags between sparse expiries."""
+"""From this many years on, a change of log ξ costs more with time. Otherwise ξ zigzags between sparse expiries."""
 
 # Rounded averages of fits to real days of 2019 to 2026, with the extremes cut back. They are linear in log time.
 USUAL_TENORS = DAY * np.array([2, 10, 30, 90, 250, 1000])
@@ -86,7 +86,7 @@ USUAL_SIZES = np.array(  # |m| for each class; γ for a crash and a fall; μ for
     ]
 )
 USUAL_MONEY_VOL = 0.15
-"""Those m and γ go with this at-the-money vol, and are in proportion to the day's own."""
+"""The at-the-money vol that the usual m and γ go with. They are scaled in proportion to the day's own."""
 USUAL_WIDTHS, USUAL_RHO = np.array([0.45, 0.5, 0.6]), -0.98
 SLOW_SPEED, DECAY_POWER, DECAY_YEARS = 0.5, 0.42, 10 * DAY
 """k(t) is the first plus the second over (t + the third). A shock to VIX then fades as a power of time."""
@@ -119,7 +119,9 @@ def departure_penalty(tenors: Floats) -> Floats:
         count = splines.stop - splines.start
         own[splines, splines] += sum(weight**2 * roughness(count, order) for order, weight in enumerate(weights, 1))
 
-    scales = np.outer(np.interp(tenors, [*NEAR, *FAR], [NEAR_LOOSENING, 1, 1, FAR_STIFFENING]), np.ones(BY_TENOR))
+    scales = np.outer(
+        np.interp(tenors, [*EVENT_HORIZONS, *FAR], [NEAR_LOOSENING, 1, 1, FAR_STIFFENING]), np.ones(BY_TENOR)
+    )
     scales[:, : SPEED + 1] = np.maximum(scales[:, : SPEED + 1], 1)
     first_day = np.where(np.outer(tenors <= DAY, np.arange(BY_TENOR) != SPEED), FIRST_DAY_LOOSENING, 1)
     penalty = block_diag(*(np.outer(each, each) * own for each in scales * first_day))

@@ -1,4 +1,4 @@
-"""How far a price is from a quote."""
+"""How far a price is from a quote, and what each quote counts for against the prior and against history."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,10 +8,44 @@ import numpy as np
 
 from vdv import black
 from vdv.arrays import Floats
-from vdv.market.market import Slice
+from vdv.calibration.futures import main_expiries
+from vdv.market.market import Market, Slice
 
+THIN_SPX, THIN_VIX = 2000, 300
+"""A chain with fewer quotes than this counts for less, in proportion."""
+SPX_HALF_SPREADS, VIX_HALF_SPREADS = (0.0002, 0.005), (0.003, np.inf)
+"""The floor and the soft cap on a half-spread, in vol. The cap keeps wide wing quotes near their mids too."""
+OUTLIER_POINTS = 0.1
+"""A future that is missed by more than this pulls less, so that a stale one cannot bend the whole fit."""
+SPX_CHAIN, VIX_CHAIN = 15_000, 10_000
+"""What a whole chain counts for. Neighbouring strikes say the same thing, so more of them add nothing."""
+NEAREST_EXPIRY = 4.0
+"""The weight of the nearest expiry's quotes. It trades most and has the fewest, and later expiries share its cells."""
+MONTHLY_POINTS, WEEKLY_POINTS, SPOT_POINTS = 0.002, 0.004, 0.3
+"""The half-spreads of VIX's levels. Weekly forwards come from wide quotes, and spot from another minute."""
+CALM_VOL = 0.2
+"""Above this at-the-money vol, SPX's spreads are allowed to be wider in proportion."""
+OUTLIER, STEEPNESS = 5.0, 10.0
+"""The parameters of an option's `Loss`, in half-spreads."""
+FIRST_STEEPNESS = 0.3
+"""The loss's steepness while the fit is still far off. A gentler loss allows longer steps."""
 RESOLUTION = 1e-7
-"""As a share of the forward: a difference in price that is too small to mean anything, a hundredth of a tick."""
+"""The smallest price difference that counts, as a share of the forward: a hundredth of a tick."""
+
+
+def quote_weights(market: Market) -> Floats:
+    """The weight of each SPX quote, and then of each VIX quote."""
+    spx, vix = (np.array([len(quotes.strikes) for quotes in chain], int) for chain in (market.spx, market.vix))
+    by_expiry = np.r_[NEAREST_EXPIRY, np.ones(len(spx) - 1)] * SPX_CHAIN / max(spx.sum(), THIN_SPX)
+    return np.append(np.repeat(by_expiry, spx), np.full(vix.sum(), VIX_CHAIN / max(vix.sum(), THIN_VIX)))
+
+
+def level_tolerances(market: Market) -> Floats:
+    """The half-spread of VIX spot, and then of each future, in index points."""
+    main = main_expiries(market)
+    return np.array(
+        [SPOT_POINTS, *(MONTHLY_POINTS if each.expiry in main else WEEKLY_POINTS for each in market.futures)]
+    )
 
 
 @dataclass(frozen=True)

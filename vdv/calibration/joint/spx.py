@@ -11,6 +11,7 @@ from vdv import black
 from vdv.arrays import Complexes, Floats
 from vdv.calibration.joint.dual import Dual
 from vdv.calibration.joint.equations import CoarseLattice
+from vdv.calibration.joint.unknowns import Unknowns
 from vdv.market.market import Slice
 from vdv.model.generator.derivatives import Payments, sweep_derivatives
 from vdv.model.generator.lanes import BLOCK, LANES, packed
@@ -18,11 +19,20 @@ from vdv.model.generator.sweeps import sweep_transform
 from vdv.model.grids import Grids
 from vdv.model.joint.factor import Factor
 from vdv.model.timeline import Steps, graded_steps
-from vdv.pricing.inversion import FURTHEST, NEAREST, inversion
+from vdv.model.units import DAY
+from vdv.pricing.inversion import EVEN_LOG_STRIKES_END, LOG_STRIKES_END, inversion
 from vdv.pricing.spx import frequency_blocks
+from vdv.threads import in_parallel
 
-REACH = 30.0
+FIT_FREQUENCY_CUTOFF = 30.0
 """An expiry's frequencies end at this over its at-the-money standard deviation."""
+FINE_LATTICE_YEARS = 7.5 * DAY
+"""Expiries within this time get a fine lattice: Y crosses few coarse nodes by then, and few steps lead so far.
+With the half day, no expiry changes band during a session."""
+PRICE_GRIDS = Grids(levels=90, steps=8, frequencies=6, strikes=64), Grids(levels=64, steps=5, frequencies=6, strikes=64)
+"""The grids that prices are solved on: one for the first week's expiries, and one for the rest."""
+ROUGH_GRIDS = Grids(levels=90, steps=4, frequencies=4, strikes=64), Grids(levels=30, steps=2, frequencies=4, strikes=64)
+"""A descent needs only the direction from SPX's Jacobian, so that is taken on coarser ones."""
 
 
 @dataclass(frozen=True)
@@ -59,7 +69,7 @@ class SliceJacobian:
 
 
 class SpxPrices:
-    """`origin` is as for `VixPrices`. Derivatives are in single precision, unless they must be `exact`."""
+    """Some SPX expiries on one lattice. `origin` is Y's law today. Derivatives are float32 unless `exact`."""
 
     def __init__(
         self,
@@ -67,7 +77,7 @@ class SpxPrices:
         slices: Sequence[Slice],
         grids: Grids,
         *,
-        reach: float = REACH,
+        reach: float = FIT_FREQUENCY_CUTOFF,
         origin: Floats | None = None,
         exact: bool = False,
     ) -> None:
@@ -162,10 +172,29 @@ def _weights(grids: Grids, blocks: int) -> BSpline:
 
 def _position(log_strikes: Floats) -> Floats:
     """The coordinate in which the inversion's strikes are evenly spaced."""
-    return np.arcsinh(np.clip(log_strikes, -FURTHEST, FURTHEST) / NEAREST)
+    return np.arcsinh(np.clip(log_strikes, -LOG_STRIKES_END, LOG_STRIKES_END) / EVEN_LOG_STRIKES_END)
 
 
 def _interleaved(values: Complexes) -> Floats:
     """Each block's real parts, then its imaginary parts, as the kernels lay them out."""
     blocks = values.reshape(len(values), -1, LANES)
     return np.concatenate([blocks.real, blocks.imag], axis=2).reshape(len(values), -1)
+
+
+class SpxChain:
+    """A whole SPX chain, with each band of expiries on the lattice that it needs. A `rough` one is for Jacobians."""
+
+    def __init__(self, unknowns: Unknowns, slices: Sequence[Slice], *, rough: bool = False) -> None:
+        near = sum(quotes.years < FINE_LATTICE_YEARS for quotes in slices)
+        bands = zip((slices[:near], slices[near:]), ROUGH_GRIDS if rough else PRICE_GRIDS, strict=True)
+        self._bands = [
+            SpxPrices(CoarseLattice(unknowns, nodes=grids.levels, years=band[-1].years), band, grids, exact=not rough)
+            for band, grids in bands
+            if band
+        ]
+
+    def values(self, factor: Factor) -> Floats:
+        return np.concatenate([band.values(factor) for band in self._bands])
+
+    def derivatives(self, factor: Factor) -> list[SliceJacobian]:
+        return [each for found in in_parallel(lambda band: band.derivatives(factor), self._bands) for each in found]

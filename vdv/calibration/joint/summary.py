@@ -15,7 +15,7 @@ from vdv.model.model import Model
 from vdv.model.timeline import Steps
 from vdv.model.units import DAY, POINTS, WINDOW
 
-TERMS = DAY * np.array([7, 30, 91, 182, 365, 730, 1825])
+SUMMARY_YEARS = DAY * np.array([7, 30, 91, 182, 365, 730, 1825])
 
 
 def mean_levels(vix: Diffusion, speeds: Floats) -> Floats:
@@ -34,7 +34,7 @@ def parameters(factor: Factor, model: Model, fit: Fit, choices: Choices) -> Para
         vix_spot=spot,
         theta=_theta_steps(spot, fit.futures, speed=speed),
         pinned=choices.pinned,
-        terms=[_term(factor, years) for years in TERMS if years <= max(factor.edges[-2], WINDOW)],
+        terms=[_term(factor, years) for years in SUMMARY_YEARS if years <= max(factor.edges[-2], WINDOW)],
     )
 
 

@@ -1,7 +1,7 @@
 """The rows of the joint fit beside its quotes, in one table. docs/model.md restates it.
 
 A family of rows is some figures of the model, each beside its target. A miss of one tolerance costs as much as a miss
-of one half-spread does in a quote of weight 1: `weighting` has the quotes' own weights.
+of one half-spread does in a quote of weight 1: `spreads` has the quotes' own weights.
 """
 
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ CORNER = 4.0
 
 @dataclass(frozen=True)
 class Target:
-    """`value` is None where each row has its own, from `History`, from the day's quotes or by tenor.
+    """One target for the dynamics. `value` is None if each row has its own, from `History`, the quotes or its tenor.
 
     The tolerance of a target that `is_relative` is a share of it.
     """
@@ -29,9 +29,9 @@ class Target:
     is_relative: bool = False
 
     def misses(self, figures: Dual, values: Floats | float | None = None) -> Dual:
-        aim = self.value if values is None else values
-        assert aim is not None
-        gaps = ((figures / aim).soft_log() if self.is_relative else figures - aim) / self.tolerance
+        target = self.value if values is None else values
+        assert target is not None
+        gaps = ((figures / target).soft_log() if self.is_relative else figures - target) / self.tolerance
         if self.bound == "near":
             return gaps
         return (gaps if self.bound == "at most" else -gaps).excess(softness=CORNER)

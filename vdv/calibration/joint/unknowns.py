@@ -19,7 +19,7 @@ TENORS = DAY * np.array(
     [0, 0.5, 1, 2, 3, 4, 7, 11, 16, 23, 32, 45, 62, 85, 115, 150, 195, 255, 340, 460, 640, 950, 1800]
 )
 LONGEST_CELL = 0.2
-"""As a share of the time gone, once that is over three days."""
+"""The longest that a cell may be, as a share of the time gone, once that is over three days."""
 FIRST_DAY_CELLS = 3
 """The nearest expiry has no earlier cells to shape its smile, so a cell that starts within half a day is split."""
 
@@ -81,7 +81,7 @@ class Unknowns:
         return mean, slope
 
     def point(self, *, forward_variances: Floats, departures: Floats) -> Floats:
-        """`departures` has a row for each of the first few tenors, and its last row serves for the rest."""
+        """The point with these values. `departures` has a row a tenor, and its last row serves for all later tenors."""
         point = np.empty(self.size)
         point[self.levels] = np.log(forward_variances)
         point[self.departures] = departures[np.minimum(np.arange(len(self.departures)), len(departures) - 1)]

@@ -8,19 +8,19 @@ import numpy as np
 from vdv.arrays import Floats
 from vdv.calibration.joint.dual import Dual
 from vdv.calibration.joint.equations import CoarseLattice
-from vdv.calibration.payoffs import option_payoffs
 from vdv.market.market import Slice
 from vdv.model.generator.derivatives import payoff_derivatives
 from vdv.model.generator.sweeps import sweep_laws
+from vdv.model.interpolation import option_payoffs
 from vdv.model.joint.factor import Factor
 from vdv.model.timeline import SECOND, Steps, distinct, graded_steps
 from vdv.model.units import POINTS
 
-BUMP = 1e-6
+DIFFERENCE_STEP = 1e-6
 
 
 class Calls(NamedTuple):
-    """As a slice whose every strike is over its forward."""
+    """VIX calls of one expiry. They pass for a slice whose every strike is over its forward."""
 
     years: float
     strikes: Floats
@@ -71,7 +71,7 @@ class VixPrices:
 
         def jacobian() -> Floats:
             """A parameter moves the law of Y, and it moves the map from Y to VIX."""
-            (by_mean, by_slope), bump = unknowns.window_jacobians(window), BUMP * slope
+            (by_mean, by_slope), bump = unknowns.window_jacobians(window), DIFFERENCE_STEP * slope
             higher, flatter = (
                 (np.vecdot(self._payoffs(*each), laws) - values) / bump[times]
                 for each in ((mean + bump, slope), (mean, slope - bump))
@@ -90,7 +90,7 @@ class VixPrices:
         return Dual(values, jacobian)
 
     def _payoffs(self, means: Floats, slopes: Floats) -> Floats:
-        """[row, node]."""
+        """What each option and future pays at each node of Y, [row, node]."""
         levels = POINTS * np.sqrt(means[:, None] + np.outer(slopes, self._lattice.levels - 1))
         options = (option_payoffs(levels[i], each.strikes, each.forward) for i, each in self._slices.items())
         return np.vstack([*options, levels])

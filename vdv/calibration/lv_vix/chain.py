@@ -1,19 +1,20 @@
 """The paper's chain: θ_t from futures, σ_LV from VIX options, ψ from both, then k and ρ from SPX options."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from vdv.calibration.choices import Choices
 from vdv.calibration.diagnostics import measure_fit
-from vdv.calibration.lv_vix.caveats import caveats
 from vdv.calibration.lv_vix.dupire_route import DupireRoute
 from vdv.calibration.lv_vix.floor import Coupled
 from vdv.calibration.lv_vix.local_vol import LocalVolFit
-from vdv.calibration.lv_vix.spx_search import SEARCH_GRIDS, search
+from vdv.calibration.lv_vix.spx_search import CORRELATIONS, SEARCH_GRIDS, SPEEDS, search
 from vdv.calibration.lv_vix.targets import Targets
 from vdv.calibration.lv_vix.vix_dynamics import Route
 from vdv.calibration.outcome import Outcome, context_of
 from vdv.calibration.progress import Stages
-from vdv.calibration.report import MeanLevel, Method, Parameters
+from vdv.calibration.report import Consistency, MeanLevel, Method, Parameters
 from vdv.market.market import Market
 from vdv.model.grids import Grids
 from vdv.model.units import POINTS
@@ -21,6 +22,8 @@ from vdv.pricing.pricer import Pricer
 
 GRIDS = Grids()
 STAGE_SHARES = {"k_and_rho": 0.5, "local_vol": 0.05, "coupling": 0.1, "diagnostics": 0.3}
+NOTABLE_POINTS = 0.01
+NOTABLE_PROBABILITY = 1e-3
 
 
 def run_chain(market: Market, choices: Choices, stages: Stages, grids: Grids) -> Outcome:
@@ -69,3 +72,25 @@ def route_of(targets: Targets, choices: Choices, grids: Grids) -> Route:
     if choices.local_vol == "fit":
         return LocalVolFit(targets.frame, targets.vix, grids)
     return DupireRoute(targets.frame, targets.vix, grids, from_vols=choices.local_vol == "dupire-iv")
+
+
+def caveats(parameters: Parameters, consistency: Consistency, method: Method) -> Iterator[str]:
+    for repair in method.repairs:
+        if repair.probability > NOTABLE_PROBABILITY:
+            yield f"{repair.what}: at {repair.points} points, with up to {repair.probability:.1%} of the probability."
+    if consistency.identity_error_points > NOTABLE_POINTS:
+        floor = f"ψ was floored, on up to {consistency.floored_probability:.1%} of the probability. "
+        projection = "The projection is approximate: another order, or terminal=stationary, may do better. "
+        yield (
+            f"{floor * consistency.floored}{projection * (method.terminal == 'projection')}The VIX identity is off by "
+            f"up to {consistency.identity_error_points:.3f} points, {365 * consistency.worst_years:.0f} days out."
+        )
+    for name, value, bounds, margin in (("k", parameters.k, SPEEDS, 0.3), ("rho", parameters.rho, CORRELATIONS, 1e-3)):
+        if name not in parameters.pinned and min(abs(value - bound) for bound in bounds) < margin:
+            yield f"{name} = {value:.2f} is at the end of its range, {bounds[0]:g} to {bounds[1]:g}."
+    for step in parameters.theta:
+        if step.level <= 0:
+            yield (
+                f"θ is {step.level:.1f} up to {step.expiry}: the futures curve falls faster than k = "
+                f"{parameters.k:.1f} pulls VIX toward any positive level. Check VIX spot and that future."
+            )

@@ -9,8 +9,8 @@ import numpy as np
 from vdv import black
 from vdv.arrays import Floats
 from vdv.calibration.lv_vix import dupire
+from vdv.calibration.lv_vix.dupire import BOUNDED, Tally, reached, repaired
 from vdv.calibration.lv_vix.interpolation import Bridge, Law
-from vdv.calibration.lv_vix.repairs import BOUNDED, Tally, reached, repaired
 from vdv.calibration.lv_vix.smiles import fitted_law
 from vdv.calibration.lv_vix.vix_dynamics import VixFit, VixFrame
 from vdv.market.market import Slice

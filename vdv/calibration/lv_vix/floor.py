@@ -31,7 +31,7 @@ class Coupled:
 
     @classmethod
     def to(cls, vix: Diffusion, *, order: int | None = None) -> "Coupled":
-        """From the stationary terminal curve, or from the projection of this order."""
+        """Couple SPX to this VIX, from the stationary terminal curve or from the projection of this order."""
         if order is None:
             return cls.floored(vix, consistent_coupling(vix))
         horizon, polynomial = vix.horizon, projected_polynomial(vix, vix.horizon, order=order)

@@ -15,9 +15,9 @@ from scipy.linalg import solve_banded
 from vdv.arrays import Bools, Floats
 from vdv.model.lattice import Lattice, Rates
 
-LEAST_VOL, MOST_VOL = 0.05, 20.0
+LEAST_LOCAL_VOL, MOST_LOCAL_VOL = 0.05, 20.0
 """The bounds on √(K̃²ν²)/K. Prices that ask for less than the lower one hold a calendar arbitrage, or nearly."""
-FAINT = 1e-14
+LEAST_PROBABILITY = 1e-14
 """A probability under this counts as this, so that ν is a number at every strike."""
 
 
@@ -37,7 +37,7 @@ class Law:
         return Law(-self.levels[::-1], self.masses[::-1]).puts(-strikes)
 
     def time_values(self, strikes: Floats, forward: float) -> Floats:
-        """Each tail is summed from its own end, so that tiny prices keep their digits."""
+        """Out-of-the-money prices. Each tail is summed from its own end, so that tiny prices keep their digits."""
         return np.where(strikes < forward, self.puts(strikes), self.calls(strikes))
 
     def on(self, levels: Floats) -> "Law":
@@ -63,9 +63,11 @@ class Bridge:
         strikes = futures[0] + (later.levels - futures[1]) * np.exp(speed * years)
         earlier = earlier.on(strikes)
         gain = Law(strikes, later.masses).time_values(strikes, futures[0]) - earlier.time_values(strikes, futures[0])
-        wanted = 2 * gain * np.gradient(strikes) / (years * np.maximum(later.masses, FAINT))
+        wanted = 2 * gain * np.gradient(strikes) / (years * np.maximum(later.masses, LEAST_PROBABILITY))
         variance = np.clip(
-            wanted, (LEAST_VOL * later.levels) ** 2, (MOST_VOL * later.levels) ** 2 * np.exp(2 * speed * years)
+            wanted,
+            (LEAST_LOCAL_VOL * later.levels) ** 2,
+            (MOST_LOCAL_VOL * later.levels) ** 2 * np.exp(2 * speed * years),
         )
         return cls(earlier, variance, variance != wanted)
 

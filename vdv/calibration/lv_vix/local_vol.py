@@ -10,7 +10,7 @@ import numpy as np
 
 from vdv.arrays import Floats
 from vdv.calibration.least_squares import Linearisation, Loss, minimise, roughness
-from vdv.calibration.lv_vix.quotes import NEVER, OUTLIER, Target
+from vdv.calibration.lv_vix.targets import NEVER, OUTLIER, Target
 from vdv.calibration.lv_vix.vix_dynamics import SPLINES, VixFit, VixFrame
 from vdv.market.market import Slice
 from vdv.model.generator.derivatives import ChainRule, payoff_derivatives
@@ -23,7 +23,7 @@ from vdv.model.units import WINDOW
 CURVATURE_PENALTY = 4.0
 SLOPE_PENALTY = 0.5
 TIME_PENALTY = 1.0
-"""In half-spreads for each unit of difference in log σ_LV: between knots, and between neighbouring expiries."""
+"""The smoothness penalties on log σ_LV, in half-spreads for each unit of difference: by knot, and by expiry."""
 EXCESS_PENALTY = 70.0
 
 

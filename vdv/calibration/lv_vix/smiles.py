@@ -11,16 +11,16 @@ from scipy.special import softmax
 
 from vdv.arrays import Floats
 from vdv.calibration.least_squares import Linearisation, Loss, minimise, roughness
-from vdv.calibration.lv_vix.quotes import NEVER, OUTLIER, Target
+from vdv.calibration.lv_vix.targets import NEVER, OUTLIER, Target
 from vdv.market.market import Slice
 from vdv.model.units import POINTS
 
 SPLINES = 20
-REACH = (-4.0, 12.0)
+SPLINE_DEVIATIONS = (-4.0, 12.0)
 """The splines span this many at-the-money deviations of log X around the future, and are flat beyond."""
 CURVATURE_PENALTY, SLOPE_PENALTY = 0.5, 0.1
 FUTURE_TOLERANCE = 0.002
-"""In index points: the half-spread with which the future is fitted, before the law is tilted to meet it exactly."""
+"""The half-spread, in index points, with which the future is fitted before the law is tilted to meet it exactly."""
 
 
 def fitted_law(quotes: Slice, levels: Floats, *, future: float, ceiling: float) -> Floats:
@@ -43,7 +43,7 @@ class _Smile:
         fall = np.exp(steep) * (1 + (beyond := -gumbel - steep) + beyond**2 / 2)
         self._base = np.log(np.gradient(levels) / levels) - gumbel - fall - (levels / ceiling) ** 2
 
-        position = np.interp(np.arcsinh(distances), np.arcsinh(REACH), [0, SPLINES - 3])
+        position = np.interp(np.arcsinh(distances), np.arcsinh(SPLINE_DEVIATIONS), [0, SPLINES - 3])
         self._basis = BSpline.design_matrix(position, np.arange(-3.0, SPLINES + 1), 3).toarray()
         target = Target.of(quotes, levels)
         self._payoffs = np.r_[target.payoffs, [POINTS * levels / FUTURE_TOLERANCE]]

@@ -28,7 +28,7 @@ IDENTITY_WEIGHT = 4.0
 MODEL_ERROR = 0.01
 """The model misses SPX vols by about this much, so a quote counts for less only if its half-spread is comparable."""
 WING = 2.3
-"""Beyond this many of its own standard deviations a quote fades out. It prices jumps, and this model has none."""
+"""The number of standard deviations beyond which a quote fades out: it prices jumps, and this model has none."""
 USUAL_TRIALS = 9
 
 

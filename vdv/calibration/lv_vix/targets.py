@@ -1,20 +1,27 @@
-"""Which of a market's quotes `lv-vix` is fitted to, and why a market may have too few."""
+"""Which of a market's quotes `lv-vix` is fitted to, and its VIX options as conditions on the law of X."""
 
 from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
 
+from vdv import black
+from vdv.arrays import Floats
+from vdv.calibration.futures import main_expiries
 from vdv.calibration.lv_vix.vix_dynamics import VixFrame
 from vdv.calibration.outcome import no_options
-from vdv.calibration.vix_expiries import main_expiries
 from vdv.errors import CalibrationError
 from vdv.market.market import Market, Slice
+from vdv.model.interpolation import option_payoffs
 from vdv.model.units import DAY, POINTS, WINDOW, model_life
 
 SHORTEST_SPX = 5 * DAY
 """Nearer expiries are priced by weekends and events, of which two constants know nothing."""
 SPX_EXPIRIES = 8
+OUTLIER, NEVER = 3.0, 1e4
+"""The error, in half-spreads, beyond which a quote's pull fades. A constraint's never does."""
+TIGHTEST = 0.002
+"""The half-spread, in index points, with which a locked or tighter quote is weighted."""
 
 
 @dataclass(frozen=True)
@@ -28,7 +35,7 @@ class Targets:
 
     @classmethod
     def of(cls, market: Market) -> "Targets":
-        """As in the paper, only the main VIX expiries are fitted.
+        """The fit's targets in a market. As in the paper, only the main VIX expiries are fitted.
 
         ψ carries the slope of the futures curve times 2ΘX. Bending the curve through the others
         moves short-dated SPX vols by many points, and this model has no freedom to move them back.
@@ -60,3 +67,21 @@ def _spread_out(slices: list[Slice]) -> tuple[Slice, ...]:
         max((eligible[i] for i in np.flatnonzero(ranges == each)), key=lambda quotes: len(quotes.strikes))
         for each in np.unique(ranges)
     )
+
+
+@dataclass(frozen=True)
+class Target:
+    """One expiry's quotes: `payoffs @ law` should be `mids`, both in half-spreads."""
+
+    payoffs: Floats
+    mids: Floats
+
+    @classmethod
+    def of(cls, quotes: Slice, levels: Floats) -> "Target":
+        bids, asks = (
+            black.time_value(quotes.forward, quotes.strikes, quotes.years, vols)
+            for vols in (quotes.bid_vols, quotes.ask_vols)
+        )
+        half_spreads = np.maximum((asks - bids) / 2, TIGHTEST)
+        payoffs = option_payoffs(POINTS * levels, quotes.strikes, quotes.forward)
+        return cls(payoffs / half_spreads[:, None], (bids + asks) / 2 / half_spreads)

@@ -64,11 +64,11 @@ class VixFrame:
         return float(level + (self.futures[period] - level) * np.exp(-speed * (years - self.times[period])))
 
     def drift(self, speed: float, levels: Floats) -> Floats:
-        """By period and level."""
+        """VIX's drift k(θ − X), by period and level."""
         return speed * (self.mean_levels(speed)[:, None] - levels)
 
     def diffusion(self, speed: float, grids: Grids, local_vol: Floats) -> Diffusion:
-        """With σ_LV by cell and node. After the last expiry, the last period's θ stays."""
+        """The diffusion with this σ_LV, given by cell and node. After the last expiry, the last period's θ stays."""
         edges, lattice = self.edges(grids), self.lattice(grids)
         return Diffusion.without_lifts(
             edges, lattice, self.drift(speed, lattice.levels)[self.periods(edges)], local_vol

@@ -3,7 +3,3 @@
 `containers` turns bytes into grids of cells, `header` finds the table in a grid and its layout, one of the `layouts`
 reads that table, and `together` gives the files of one snapshot their time. To add a vendor, add a layout.
 """
-
-from vdv.lazy import load_on_demand
-
-load_on_demand(__name__)

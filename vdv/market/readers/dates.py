@@ -1,18 +1,21 @@
-"""Dates and times in a table's cells. 03/04/2025 has two readings, and both are kept until something decides."""
+"""Dates and times in a table's cells, in figures or words. 03/04/2025 keeps both readings until one is ruled out."""
 
 import re
-from collections.abc import Callable, Sequence
+import unicodedata
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from datetime import UTC, date, datetime, time, timedelta
-from functools import lru_cache
+from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
+from functools import cache, lru_cache
+from itertools import product
 from typing import Literal
+from zoneinfo import ZoneInfo
+
+from babel import Locale
 
 from vdv.market import calendar
+from vdv.market.calendar import NEW_YORK
 from vdv.market.readers import numbers
-from vdv.market.readers.clocks import zone_of
-from vdv.market.readers.languages import folded
 from vdv.market.readers.table import Column, Table
-from vdv.market.readers.worded_dates import worded
 
 Order = Literal["dmy", "mdy", "ymd"]
 ORDERS: tuple[Order, ...] = ("dmy", "mdy", "ymd")
@@ -24,8 +27,30 @@ LIFE = range(-5, 11 * 366)
 SHEET_EPOCH = datetime(1899, 12, 30, tzinfo=UTC)
 _FIGURES = re.compile(
     r"(?:[a-z]{2,9}\.?,? )?(?:(\d{1,4})([-/. ]) ?(\d\d?)\2 ?(\d{1,4})\.?|(\d{4})(\d\d)(\d\d))"
-    r"(?:(?:t|,? |_|:)(\d\d?)[:.](\d\d)(?:[:.](\d\d)(?:[.,]\d*)?)? ?(?:([ap])\.?m\.?)? ?(.*))?"
+    r"(?:(?:t|,? |_|:)(\d\d?)[:.](\d\d)(?:[:.](\d\d)(?:[.,]\d*)?)? ?(?:([ap])\.?m\.?)? *(.*))?"
 )
+LANGUAGES = "ar cs da de el es fi fr he hi hu id it ja ko ms nb nl pl pt ro ru sv th tr uk vi zh zh_Hant"
+"""Cboe's download is dated in the browser's language. No two of these give one name to different months."""
+_ENGLISH = "january february march april may june july august september october november december"
+ENGLISH_MONTHS = {word: month for month, name in enumerate(_ENGLISH.split(), 1) for word in (name, name[:3], name[:4])}
+_HALVES = {spelling: f"{half}m" for half in "ap" for spelling in (f"{half}m", f"{half}.m.", f"{half}. m.")}
+# People write EST all year round, so the American names stand for places and not for offsets.
+ZONES: dict[str, tzinfo] = {
+    **dict.fromkeys(("z", "utc", "gmt"), UTC),
+    **dict.fromkeys(("et", "est", "edt", "us/eastern", "america/new_york"), NEW_YORK),
+    **dict.fromkeys(("ct", "cst", "cdt", "us/central", "america/chicago"), ZoneInfo("America/Chicago")),
+    **dict.fromkeys(("mst", "mdt"), ZoneInfo("America/Denver")),
+    **dict.fromkeys(("pt", "pst", "pdt"), ZoneInfo("America/Los_Angeles")),
+    **dict.fromkeys(("cet", "cest", "mez", "mesz"), ZoneInfo("Europe/Berlin")),
+    "bst": ZoneInfo("Europe/London"),
+    **dict.fromkeys(("jst", "kst"), ZoneInfo("Asia/Tokyo")),
+    **dict.fromkeys(("hkt", "sgt"), ZoneInfo("Asia/Hong_Kong")),
+}
+_CLOCK = re.compile(
+    r"(?<![\d+-])(\d\d?)(?:[:時时시] ?| ?h ?|\.(?!\d\d\.\d))(\d\d|\d(?=[分분]))"
+    r"(?::(\d\d)(?:\.\d+)?)?(?!\d)"
+)
+_OFFSET = re.compile(r"(?<=[^\W\d]|[ (])[+-] ?\d\d?(?::?[03]0)?(?![\d-])")
 
 
 @lru_cache(maxsize=16_384)
@@ -36,20 +61,16 @@ def readings(text: str) -> dict[Order, date]:
     line = text.lower() if text.isascii() else folded(text)
     if moment := _of_number(line):
         found = dict.fromkeys(ORDERS, moment)
-    elif match := _FIGURES.fullmatch(line):
-        found = _of_figures(match)
     else:
-        moments = worded(text, common=True) or worded(text)
-        found = dict.fromkeys(ORDERS, moments.pop()) if len(moments) == 1 else {}
+        match = _FIGURES.fullmatch(line) or (
+            re.search(r"\d\D+\d", line) and _FIGURES.fullmatch(_in_figures(line).strip())
+        )
+        found = _of_figures(match) if match else {}
     return {
         order: moment.date() if isinstance(moment, datetime) and moment.time() == time() else moment
         for order, moment in found.items()
         if calendar.FIRST_DAY.year <= moment.year <= 2100
     }
-
-
-def is_in_figures(text: str) -> bool:
-    return bool(_FIGURES.fullmatch(folded(text)))
 
 
 def day_of(moment: date) -> date:
@@ -148,15 +169,80 @@ def _of_figures(match: re.Match[str]) -> dict[Order, date]:
     found: dict[Order, date] = {}
     for order in ORDERS:
         parts = dict(zip("ymd" if len(figures[0]) == 4 else order, figures, strict=True))
-        if len(parts["y"]) not in (2, 4) or len(parts["d"]) > 2 or (mark == "." and order != "dmy" and len(first) < 4):
+        if len(parts["d"]) > 2 or (mark == "." and order != "dmy" and len(first) < 4):
             continue
         with suppress(ValueError):
-            year = int(parts["y"])
-            day = date(year if year > 99 else year + (2000 if year < 90 else 1900), int(parts["m"]), int(parts["d"]))
+            day = date(_full_year(parts["y"]), int(parts["m"]), int(parts["d"]))
             if hour is not None:
                 hours = int(hour) % 12 + 12 * (half == "p") if half else int(hour)
                 day = datetime.combine(
-                    day, time(hours, int(minute), int(seconds or 0)), zone_of(zone) if zone else None
+                    day, time(hours, int(minute), int(seconds or 0)), _zone_of(zone) if zone else None
                 )
             found[order] = day
     return found
+
+
+@lru_cache(maxsize=4096)
+def folded(text: str) -> str:
+    """The text in lower case, with ASCII digits, single spaces, and no marks of writing direction."""
+    text = unicodedata.normalize("NFKC", text).casefold()
+    letters = (str(unicodedata.decimal(c)) if c.isdecimal() else c for c in text if unicodedata.category(c) != "Cf")
+    return " ".join("".join(letters).replace("−", "-").replace("–", "-").split())
+
+
+def _in_figures(line: str) -> str:
+    """A folded line such as `15-mar-24` or `9 декабря 2023 г. в 13:49 gmt-5`, rewritten with its month as a number."""
+    months = ENGLISH_MONTHS if line.isascii() and _longest(ENGLISH_MONTHS, line) else _translations()[0]
+    name = _longest(months, line)
+    rest = line.replace(name, "#", 1) if name else ""
+    clock = _CLOCK.search(rest)
+    figures = re.findall(r"\d+", _OFFSET.sub(" ", _CLOCK.sub(" ", rest, 1), 1) if clock else rest)
+    if len(figures) != 2:
+        return ""
+    day, year = sorted(figures, key=lambda figure: len(figure) > 2)
+    written = f"{_full_year(year)}-{months[name]}-{day}"
+    if clock is None:
+        return written
+    beside = rest[max(clock.start() - 4, 0) : clock.end() + 7] if int(clock[1]) <= 12 else ""
+    halves = _translations()[1] if beside and not _longest(_HALVES, beside) else _HALVES
+    zone = offset[0] if (offset := _OFFSET.search(rest)) else _longest(ZONES, rest[clock.end() :])
+    return f"{written} {clock[1]}:{clock[2]:0>2}:{clock[3] or '00'} {halves.get(_longest(halves, beside), '')} {zone}"
+
+
+def _full_year(written: str) -> int:
+    """The year that two digits or four stand for, or else 0. Thai browsers count years in the Buddhist era."""
+    year = int(written)
+    if len(written) == 2:
+        return year + (2000 if year < 90 else 1900)
+    return (len(written) == 4) * (year - 543 if year > 2500 else year)
+
+
+def _zone_of(text: str) -> tzinfo:
+    """The time zone that a name or an offset stands for, given in lower case. Raises ValueError."""
+    if text in ZONES:
+        return ZONES[text]
+    offset = re.fullmatch(r"(?:gmt|utc)? ?([+-]) ?(\d\d?)(?::?(\d\d))?", text)
+    if offset is None:
+        raise ValueError(f"unknown time zone {text!r}")
+    size = timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0))
+    return timezone(-size if offset[1] == "-" else size)
+
+
+def _longest(words: Iterable[str], line: str) -> str:
+    """The longest of these words that the line holds, other than as a part of a Latin word."""
+    found = (word for word in words if word in line and re.search(f"(?<![a-z]){re.escape(word)}(?![a-z])", line))
+    return max(found, key=len, default="")
+
+
+@cache
+def _translations() -> tuple[dict[str, int], dict[str, str]]:
+    """Each name of a month with its number, and each word for a part of the day as am or pm."""
+    months, halves = ENGLISH_MONTHS | {"mrz": 3}, dict(_HALVES)  # That is Windows's German March.
+    for locale in map(Locale.parse, LANGUAGES.split()):
+        for context, width in product(locale.months.values(), ("wide", "abbreviated")):
+            months |= {folded(name).rstrip("."): month for month, name in context[width].items()}
+        for part, name in locale.day_periods["format"]["abbreviated"].items():
+            if not part.startswith(("night", "midnight", "noon")):
+                halves[folded(name)] = "am" if part.startswith(("am", "morning")) else "pm"
+    # In Croatian, Polish's word for November means October.
+    return {name: month for name, month in months.items() if not name.isdigit() and name != "listopada"}, halves

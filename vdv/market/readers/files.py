@@ -3,13 +3,14 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
+from datetime import datetime
 
 from vdv.errors import Problem, SnapshotError
+from vdv.market.json_reader import read_document
+from vdv.market.limits import Budget, Limits
 from vdv.market.problems import WHAT_TO_SEND, inside, listed, refusal
-from vdv.market.readers.containers.budget import Budget
 from vdv.market.readers.containers.unpacking import parts, path
 from vdv.market.readers.header import NoTableError, read_table
-from vdv.market.readers.own_format import read_document
 from vdv.market.readers.reading import Reading, Request
 from vdv.market.readers.sessions import wanted_times
 
@@ -70,7 +71,7 @@ def _of_one_time(found: list[Reading], request: Request) -> list[Reading]:
 
 
 def _newest(latest_first: list[Reading]) -> list[Reading]:
-    """Less those whose contracts are mostly in a later one."""
+    """These readings, without any whose contracts are mostly in a later one."""
     kept, seen = [], set[int]()
     for each in latest_first:
         keys = set(each.options.contracts().tolist())
@@ -78,3 +79,10 @@ def _newest(latest_first: list[Reading]) -> list[Reading]:
             kept.append(each)
             seen |= keys
     return kept
+
+
+def date_file(name: str | None, content: bytes, *, limits: Limits) -> tuple[datetime | None, datetime | None]:
+    """The time of a surveyed file's quotes, and when it was saved. Raises SnapshotError unless it holds one time."""
+    readings = read_file(name, content, Request(None, None, None), Budget(limits), name)
+    times = [(moment, each.timing.after_hours or moment) for each in readings if (moment := each.timing.moment)]
+    return max(times, default=(None, None))

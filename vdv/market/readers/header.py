@@ -1,38 +1,62 @@
-"""Finding the table in a grid: its header, its layout, and which of its rows are quotes."""
+"""Finding the table in a grid: its header, its layout, and which of its rows are quotes.
+
+The other rows are titles, headings, units, totals and footers. Some say something of the quotes, such as their date.
+"""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import pairwise, zip_longest
+from itertools import pairwise, product, zip_longest
 
+import numpy as np
 import pyarrow.compute as pc
 
+from vdv.arrays import Bools
 from vdv.errors import SnapshotError
+from vdv.market.limits import Budget
 from vdv.market.problems import listed, refusal
-from vdv.market.readers.containers import delimited
-from vdv.market.readers.containers.budget import Budget
-from vdv.market.readers.containers.gauges import SEPARATORS
-from vdv.market.readers.containers.grids import MOST_COLUMNS, Grid
+from vdv.market.readers.containers.delimited import splittings
+from vdv.market.readers.containers.grids import MOST_COLUMNS, REMARK, Grid
 from vdv.market.readers.layouts import LAYOUTS, PLAIN, SIDE_BY_SIDE
 from vdv.market.readers.layouts.layout import Layout, plain_name
-from vdv.market.readers.notes import captioned, without_notes
 from vdv.market.readers.reading import Reading, Request
 from vdv.market.readers.table import Column, Table
 
 MOST_CANDIDATES = 8
 _SKIPPED = "rows that hold no contract, such as units or totals, are skipped"
 PADDING = " \t\r\n\x00\"'\u00a0\u2007\u202f\u3000\u200b\ufeff"
+LAST_ROWS = 5
+_TOTAL = re.compile(r"((grand|sub) ?)?(totals?|sum|average|count)\b", re.IGNORECASE)
+_DIGIT = re.compile(r"\d")
+_HEADING = r"^\d\d? [a-z]{3} \d\d +\(\d+\) +\d+"
+# For each vendor, patterns and what a match says of the rows under it. A later pattern overrules an earlier one.
+CAPTIONS = {
+    "thinkorswim": {
+        r"and option quote for (\S+)": {"underlying": r"\1"},
+        r"and option quote for \S+ on (\d+)/(\d+)/(?:20)?(\d\d\b)([\w: ]*)": {"date": r"20\3-\1-\2\4"},
+        r"^last\tlx\t.*\n([\d.,]+)": {"spot": r"\1"},
+        # Not every weekly is labelled, so a bare heading leaves the settlement to its date.
+        _HEADING: {"am_settlement": ""},
+        rf"{_HEADING}.*[a-z]": {"am_settlement": "pm"},
+        rf"{_HEADING}.*\bam\b": {"am_settlement": "am"},
+    },
+    "Barchart": {
+        r"(\w{3,10})-options-exp-\d": {"underlying": r"\1"},
+        r"-options-exp-(\d{4}-\d\d-\d\d)": {"expiry": r"\1"},
+        r"-options-exp-[\d-]{11}weekly": {"am_settlement": "pm"},
+        r"barchart\.com as of (\d\d)-(\d\d)-(\d{4})([\w: ]*)": {"date": r"\3-\1-\2\4"},
+    },
+}
 
 
 class NoTableError(SnapshotError):
     """Nothing here looks like quotes. In an archive or a workbook that holds others, that is only a warning."""
 
 
-def read_table(
-    grids: Sequence[Grid], name: str, request: Request, budget: Budget, *, may_split: bool = True
-) -> Reading:
-    """`grids` are the ways in which the file `name` may be split into cells."""
-    for grid in grids:
+def read_table(grids: Sequence[Grid], name: str, request: Request, budget: Budget) -> Reading:
+    """Find the quotes in the file `name` and read them. `grids` are the ways in which it may be split into cells."""
+    for grid in splittings(grids, _layout, budget):
         for row, header in _headers(grid):
             if layout := _layout(header):
                 table, skipped = without_notes(_load(grid, row, header, layout))
@@ -45,8 +69,6 @@ def read_table(
                     rows = f"{table.unit} {listed(list(map(str, skipped)))}"
                     reading = reading.warned(f"{_SKIPPED}: {rows}")
                 return replace(reading, format=vendor or layout.name)
-    if may_split and (lines := _in_one_column(grids)) is not None:
-        return read_table(delimited.grids(lines, budget), name, request, budget, may_split=False)
     raise _no_header(grids)
 
 
@@ -101,17 +123,6 @@ def _load(grid: Grid, row: int, header: Sequence[str], layout: Layout) -> Table:
     return Table(columns, numbers, grid.unit, place, grid.head[:row], layout.clock)
 
 
-def _in_one_column(grids: Sequence[Grid]) -> bytes | None:
-    """The lines of a CSV that a spreadsheet, expecting another separator, kept whole in its first column."""
-    for grid in grids:
-        for row, cells in enumerate(grid.head):
-            if cells and not any(cells[1:]) and _layout(re.split(f"[{SEPARATORS}]", cells[0])):
-                [texts], _ = grid.below(row, [0])
-                above = [each[0] if each else "" for each in grid.head[: row + 1]]
-                return "\n".join([*above, *texts.to_pylist()]).encode()
-    return None
-
-
 def _no_header(grids: Sequence[Grid]) -> Exception:
     """Names the row that comes nearest to being a header, and what it lacks."""
     rows = [(grid, row, cells) for grid in grids for row, cells in enumerate(grid.head)]
@@ -123,3 +134,62 @@ def _no_header(grids: Sequence[Grid]) -> Exception:
     lacking = "bid and ask" if not roles.keys() & {"bid", "ask"} else "option symbol or strike"
     names = listed([cell.strip()[:20] for cell in cells if cell.strip()], most=12)
     return refusal(_place(grid, row), f"has no column for the {lacking}; its columns are {names}", NoTableError)
+
+
+def without_notes(table: Table) -> tuple[Table, dict[int, str]]:
+    """The table without the rows that hold no contract, and the label of each such row by its number."""
+    suspect = _suspects(table)
+    rows = table.take(suspect)
+    filled = np.sum([column.map(bool, bool) for column in rows.each_column()], axis=0)
+    has_figures = np.any([_has_figures(column) for column in rows.with_roles(label=()).each_column()], axis=0)
+    labels = rows.columns["label"]
+    is_total = np.any([column.map(_TOTAL.match, bool) for column in labels], axis=0)
+    is_note = (filled <= 2) & np.any([column.map(REMARK.match, bool) for column in labels], axis=0)
+    is_aside = ~has_figures | is_total | is_note
+
+    kept = ~suspect
+    kept[suspect] = ~is_aside
+    skipped = np.flatnonzero(is_aside & (filled > 0))
+    return table.take(kept), {int(rows.numbers[row]): labels[0][row] or labels[-1][row] for row in skipped}
+
+
+def captioned(table: Table, notes: Mapping[int, str]) -> tuple[str | None, Table]:
+    """The vendor whose captions are among the `notes`, by row number, and the table with a column for all they say.
+
+    A row goes by the nearest caption above it, or else by the first. The table's own columns come before these.
+    """
+    for vendor, patterns in CAPTIONS.items():
+        said = defaultdict[str, dict[tuple[int, int], str]](dict)
+        for (pattern, roles), (number, note) in product(patterns.items(), notes.items()):
+            for match, role in product(re.finditer(pattern, note, re.IGNORECASE | re.MULTILINE), roles):
+                said[role][number, match.start()] = match.expand(roles[role])
+        if said:
+            # Their column `Time` is that of the last trade.
+            columns = {
+                role: [each for each in table.all(role) if each.name.lower() != "time"] for role in ("date", "time")
+            }
+            for role, texts in said.items():
+                places = sorted(texts)
+                nearest = np.searchsorted([number for number, _ in places], table.numbers).clip(min=1) - 1
+                column = table.column_of(f"{role} of its caption", [texts[place] for place in places], nearest)
+                columns[role] = [*columns.get(role, table.all(role)), column]
+            return vendor, table.with_roles(**columns)
+    return None, table
+
+
+def _suspects(table: Table) -> Bools:
+    """The last few rows, and those with no digit where a contract has its expiry."""
+    keys = [column for role in ("expiry", "symbol", "strike") for column in table.columns.get(role, ())]
+    key = next((column for column in keys if _DIGIT.search("".join(column.sample()))), None)
+    if key is None:
+        return np.ones(len(table), dtype=bool)
+    if key in table.columns.get("expiry", ()):
+        suspect = ~key.map(_DIGIT.search, bool)
+    else:
+        suspect = np.array(pc.match_substring_regex(key.cells, r"^\D*$|\(\d+[dD]?\)"))
+    suspect[-LAST_ROWS:] = True
+    return suspect
+
+
+def _has_figures(column: Column) -> Bools:
+    return column.map(lambda text: text != column.name and _DIGIT.search(text), bool)

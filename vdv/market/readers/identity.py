@@ -7,21 +7,22 @@ from dataclasses import replace
 from datetime import date
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from vdv.arrays import Ints
+from vdv.arrays import Floats, Ints
 from vdv.market import calendar
-from vdv.market.contracts import ROOTS, is_standard_saturday
-from vdv.market.listings import expiry_after
+from vdv.market.contracts import ROOTS, Underlying, is_standard_saturday
+from vdv.market.listings import could_list, expiry_after
 from vdv.market.problems import refusal
 from vdv.market.quotes import CALL, PUT, UNTYPED, Quotes
-from vdv.market.readers import dates, roots
+from vdv.market.readers import dates
 from vdv.market.readers.numbers import numbers
-from vdv.market.readers.reading import Reading, Request
+from vdv.market.readers.reading import Reading, Request, unnamed_refusal
 from vdv.market.readers.sessions import Timing
-from vdv.market.readers.symbols import EXPECTED, read_symbols, unquoted
 from vdv.market.readers.table import Column, Table
-from vdv.market.symbols import sign_of
+from vdv.market.symbols import as_osi, series_of, sign_of, ticker
 
 Days = NDArray[np.datetime64]
 
@@ -30,16 +31,27 @@ MOST_COMPARED = 1000
 # Middle strikes beyond these are in thousandths of a point.
 THOUSANDTHS = {"SPX": 100_000, "VIX": 5_000}
 _SIGNS = {"c": CALL, "call": CALL, "calls": CALL, "p": PUT, "put": PUT, "puts": PUT}
+EXPECTED = "is not an option symbol such as SPXW240328P05000000"
+_OSI = r"^(O:)?[A-Z]+ *\d{6}[CP]\d{8}$"
+Names = NDArray[np.str_]
+
+# The middle strike of a VIX chain has never been above this, nor that of an SPX chain below it.
+DIVIDING_STRIKE = 200.0
+LOWEST_VIX_STRIKE = 9.0
+_SETTLEMENTS = {
+    **dict.fromkeys(("1", "1.0", "1,0", "true", "am", "a", "y"), "SPX"),
+    **dict.fromkeys(("0", "0.0", "0,0", "false", "pm", "p", "n"), "SPXW"),
+}
 
 
 def contracts_of(table: Table, request: Request) -> tuple[Table, Reading]:
     """The rows of SPX and VIX, and a reading of them that has no quotes or time yet."""
     if column := symbol_column(table):
         symbols = read_symbols(column)
-        names: roots.Names | None = roots.names_of_symbols(table, column, symbols.root)
+        names: Names | None = names_of_symbols(table, column, symbols.root)
     else:
         table = _with_expiry_and_strike(table, request)
-        names, are_roots = roots.names_of_columns(table)
+        names, are_roots = names_of_columns(table)
     ours = np.ones(len(table), dtype=bool) if names is None else np.isin(names, list(ROOTS))
     others = Counter[str](() if names is None else names[~ours].tolist())
     table, reading = table.take(ours), Reading(timing=Timing(None, "it holds no SPX or VIX options"), others=others)
@@ -109,18 +121,16 @@ def _figures(day: date) -> list[int]:
     return sorted((day.day, day.month, day.year % 100))
 
 
-def _by_columns(
-    table: Table, request: Request, reading: Reading, root: roots.Names | None, *, are_roots: bool
-) -> Reading:
+def _by_columns(table: Table, request: Request, reading: Reading, root: Names | None, *, are_roots: bool) -> Reading:
     strikes, expiries = (table.get(role) or table.columns[role][0] for role in ("strike", "expiry"))
     strike, expiry, sign = numbers(table, strikes), expiries_of(table, expiries, request), _signs(table)
     strikes.refuse(~(strike > 0), "is not a positive strike")
     if root is None:
-        reading = replace(reading, unnamed=roots.unnamed_underlying(expiry, strike, given=request.underlying))
+        reading = replace(reading, unnamed=unnamed_underlying(expiry, strike, given=request.underlying))
         root = np.full(len(table), reading.unnamed)
 
     is_vix, warnings = root.astype("U3") == "VIX", []
-    is_guessed = not are_roots and not is_vix.all() and roots.settlement_flags(table) is None
+    is_guessed = not are_roots and not is_vix.all() and settlement_flags(table) is None
     if is_guessed:
         warnings.append("the file gives no roots, so third Fridays are taken as SPX (AM) and the rest as SPXW (PM)")
     if is_guessed and expiries in table.columns.get("last_trading_day", ()):
@@ -133,14 +143,14 @@ def _by_columns(
             warnings.append(f"the {name} strikes are taken to be in thousandths of a point")
 
     # Where one date of a root is a true expiry, the others are no last trading days: the root is misnamed.
-    dated = root if are_roots else roots.roots_by_date(table, root, expiry)
+    dated = root if are_roots else roots_by_date(table, root, expiry)
     for name, rows in (("SPX", dated == "SPX"), ("VIX", is_vix)):
         days, codes = np.unique(expiry[rows], return_inverse=True)
         if (moved := [expiry_after(name, day) for day in days.tolist()]) and all(moved):
             expiry[rows] = np.array(moved, dtype=expiry.dtype)[codes]
             example = f"{days[0]} is read as {moved[0]}"
             warnings.append(f"the {name} options are dated by their last trading day, so {example}")
-    root = root if are_roots else roots.roots_by_date(table, root, expiry)
+    root = root if are_roots else roots_by_date(table, root, expiry)
     return replace(reading, options=unquoted(root.astype("U5"), expiry, strike, sign)).warned(*warnings)
 
 
@@ -166,3 +176,80 @@ def _sign(text: str) -> int:
 def _may_settle(moment: date) -> bool:
     day = dates.day_of(moment)
     return day <= calendar.LAST_DAY and (calendar.is_trading_day(day) or is_standard_saturday(day))
+
+
+def read_symbols(column: Column) -> Quotes:
+    """Symbols in any other spelling are first rewritten as OSI's. A text that is no symbol has an empty root."""
+    cells = column.cells
+    irregular = pc.invert(pc.match_substring_regex(cells, _OSI))
+    if rewritten := [as_osi(text) for text in cells.filter(irregular).to_pylist()]:
+        cells = pc.replace_with_mask(cells, irregular, pa.array(rewritten))
+    series = pc.utf8_slice_codeunits(cells, 0, -8).dictionary_encode()
+    roots, expiries, signs = zip(*map(series_of, series.dictionary.to_pylist()), strict=True)
+    codes, digits = series.indices.to_numpy(), pc.utf8_slice_codeunits(cells, -8)
+    expiry, strike = np.array(expiries, dtype="datetime64[D]")[codes], digits.cast(pa.int64()).to_numpy() / 1000
+    return unquoted(np.array(roots)[codes], expiry, strike, np.array(signs)[codes])
+
+
+def unquoted(root: NDArray[np.str_], expiry: NDArray[np.datetime64], strike: Floats, sign: Ints) -> Quotes:
+    return Quotes(root, expiry, strike, sign, *[np.full(len(root), np.nan)] * 5)
+
+
+def names_of_symbols(table: Table, column: Column, roots: Names) -> Names:
+    """A row with no symbol passes only if it is plainly another underlying's."""
+    faulty = roots == ""
+    if not faulty.any():
+        return roots
+    tickers = (table.get("underlying") or column).map(ticker, str)
+    column.refuse(faulty & np.isin(tickers.astype("U3"), ("", "SPX", "VIX")), EXPECTED)
+    return np.where(faulty, tickers, roots)
+
+
+def names_of_columns(table: Table) -> tuple[Names | None, bool]:
+    """Each row's root or ticker, and whether they are roots: tickers are, if they tell a weekly from its monthly."""
+    # pandas calls its row numbers `index`.
+    columns = [each for each in (*table.all("root"), *table.all("underlying")) if not each[0].isdecimal()]
+    if not columns:
+        return None, False
+    held = {column: set(map(ticker, column.distinct[0])) for column in columns}
+    with_roots = [column for column in columns if held[column] & (ROOTS.keys() - {"SPX", "VIX"})]
+    column = (with_roots or [column for column in columns if any(held[column])] or columns)[0]
+    names = column.map(ticker, str)
+    column.refuse(names == "", "is not a root or a ticker")
+    is_root_column = column in table.columns.get("root", ()) and not any("^" in text for text in column.distinct[0])
+    return names, bool(with_roots) or is_root_column
+
+
+def roots_by_date(table: Table, underlyings: Names, expiries: NDArray[np.datetime64]) -> Names:
+    """The roots of a table that has none: by its settlement flag, or else by whether each date is a monthly's."""
+    days, codes = np.unique(expiries, return_inverse=True)
+    spx, vix = (
+        np.array([name if could_list(name, day) else f"{name}W" for day in days.tolist()], dtype="U5")[codes]
+        for name in ("SPX", "VIX")
+    )
+    if flags := settlement_flags(table):
+        flagged = flags.map(lambda text: _SETTLEMENTS.get(text.lower(), ""), "U5")
+        spx = np.where(flagged == "", spx, flagged)
+    return np.where(underlyings == "VIX", vix, spx)
+
+
+def settlement_flags(table: Table) -> Column | None:
+    """A column named `settlement` may also hold prices, or `cash`."""
+    return table.get("am_settlement", lambda column: set(map(str.lower, column.distinct[0])) <= {"", *_SETTLEMENTS})
+
+
+def unnamed_underlying(expiries: NDArray[np.datetime64], strikes: Floats, *, given: Underlying | None) -> Underlying:
+    """VIX is told by its level and its own calendar. Other indices share SPX's, so the other files must confirm it."""
+    days, middle = np.unique(expiries).tolist(), np.median(strikes)
+    is_thousandths = middle >= 1000 * LOWEST_VIX_STRIKE and not (strikes % 500).any()
+    is_low = middle < DIVIDING_STRIKE * (1000 if is_thousandths else 1)
+    may_be_vix = is_low and all(day.weekday() in (1, 2) for day in days)
+    if may_be_vix and (given or sum(could_list("VIX", day) for day in days) > 1):
+        return "VIX"
+    if given is None and is_low:
+        raise unnamed_refusal("VIX" if may_be_vix else "SPX")
+    given = given or "SPX"
+    if is_low != (given == "VIX"):
+        advice = "" if is_low else "; pass underlying=SPX, and a VIX file beside it is still told by its content"
+        raise refusal("underlying", f"is {given}, but the file's strikes are around {middle:g}{advice}")
+    return given

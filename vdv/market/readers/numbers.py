@@ -13,7 +13,7 @@ from vdv.arrays import Floats
 from vdv.market.readers.table import Column, Table
 
 Readings = tuple[float, float]
-"""With a decimal point, and with a decimal comma. NaN where the text is no number that way."""
+"""A number read with a decimal point, and with a decimal comma. NaN where the text is no number that way."""
 
 EVIDENCE_CELLS = 500
 _SIGNS = str.maketrans("−–’", "--'")

@@ -25,7 +25,7 @@ class Request:
 
     @cached_property
     def time(self) -> tuple[datetime, tuple[str, ...]] | None:
-        """`as_of` as a moment, with what had to be assumed."""
+        """The snapshot's time as a moment, with a note of what had to be assumed."""
         if self.as_of is None:
             return None
         try:

@@ -9,7 +9,7 @@ import numpy as np
 from vdv.arrays import Bools
 from vdv.market import calendar
 from vdv.market.problems import refusal
-from vdv.market.valuation_time import SAME_MOMENT, on_new_york_clock
+from vdv.market.valuation_time import SAME_MOMENT, close_of, in_new_york, last_close
 
 # The options trade this long after the index closes.
 LATE_TRADING = timedelta(minutes=15)
@@ -84,19 +84,6 @@ def wanted_times(moments: Sequence[datetime], as_of: datetime | None, *, has_rep
     if not wanted.any():
         raise refusal("as_of", f"the file has no quotes at {as_of:%Y-%m-%dT%H:%M} New York time; it holds {holds}")
     return wanted
-
-
-def in_new_york(stamp: datetime) -> datetime:
-    return on_new_york_clock(stamp if stamp.tzinfo else stamp.replace(tzinfo=calendar.NEW_YORK))
-
-
-def close_of(day: date) -> datetime:
-    return on_new_york_clock(calendar.closing_time(day))
-
-
-def last_close(moment: datetime) -> datetime:
-    close = close_of(calendar.preceding(moment.date()))
-    return close if close <= moment else close_of(calendar.preceding(moment.date() - calendar.DAY))
 
 
 def _is_overnight(moment: datetime, close: datetime) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from datetime import tzinfo
 from functools import cached_property
 from typing import Any, Self, TypeVar
 
@@ -13,7 +14,6 @@ from numpy.typing import NDArray
 from vdv.arrays import Bools, Ints
 from vdv.errors import Problem
 from vdv.market.problems import MOST_LISTED, malformed
-from vdv.market.readers.clocks import Clock
 from vdv.market.readers.containers.grids import Texts
 
 Value = TypeVar("Value")
@@ -25,6 +25,14 @@ _ERRORS = (
 )
 MISSING = frozenset(each for word in ("", *_NOTHING, *_ERRORS) for each in (word, word.lower(), word.upper()))
 _MISSING = pa.array(sorted(MISSING))
+
+
+@dataclass(frozen=True)
+class Clock:
+    """How to read a table's times. `zone` is for those with none. A time may be when the quote last changed."""
+
+    zone: tzinfo | None = None
+    is_last_change: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +98,7 @@ class Column:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """`columns` holds each role's candidates, the likeliest first. `preamble` is the rows above the header."""
+    """A table of quotes. `columns` has each role's candidates, likeliest first. `preamble` is above the header."""
 
     columns: Mapping[str, Sequence[Column]]
     numbers: Ints

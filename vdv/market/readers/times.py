@@ -13,11 +13,10 @@ from vdv.arrays import Bools, Floats, Ints
 from vdv.errors import SnapshotError
 from vdv.market import calendar
 from vdv.market.readers import dates, numbers
-from vdv.market.readers.clocks import Clock
 from vdv.market.readers.reading import Request
-from vdv.market.readers.sessions import Timing, in_new_york, timing_of, wanted_times
-from vdv.market.readers.table import Column, Table
-from vdv.market.valuation_time import SAME_MOMENT, is_same_day
+from vdv.market.readers.sessions import Timing, timing_of, wanted_times
+from vdv.market.readers.table import Clock, Column, Table
+from vdv.market.valuation_time import SAME_MOMENT, in_new_york, is_same_day
 
 # Beyond this many different times, their fractions of a second are dropped, and then their seconds.
 MOST_STAMPS = 200
@@ -76,7 +75,7 @@ def choose_time(table: Table, request: Request, keys: Ints, expiries: NDArray[np
 
 
 def _zone(column: Column, stamp: date, clock: Clock) -> tuple[tzinfo | None, str | None]:
-    """That of stamps which name none, and a warning if theirs is assumed."""
+    """The time zone of stamps that name none, and a warning if it had to be assumed."""
     if re.search("utc|gmt", column.name, re.IGNORECASE):
         return UTC, None
     if isinstance(stamp, datetime) and stamp.tzinfo is None and clock.zone is None:

@@ -9,20 +9,20 @@ import numpy as np
 from vdv.errors import InstrumentError
 from vdv.market import calendar
 from vdv.market.contracts import settlement_time, years_between
+from vdv.market.json_reader import OWN_FORMAT
 from vdv.market.parity import Pairs
 from vdv.market.problems import inside, listed, refusal, within
 from vdv.market.quotes import Quotes
-from vdv.market.readers.own_format import OWN_FORMAT
 from vdv.market.readers.reading import Reading, Request, unnamed_refusal
-from vdv.market.readers.sessions import Timing, last_close, timing_of
-from vdv.market.valuation_time import SAME_MOMENT, SAME_VISIT, is_same_day
+from vdv.market.readers.sessions import Timing, timing_of
+from vdv.market.valuation_time import SAME_MOMENT, SAME_VISIT, is_same_day, last_close
 
 # How far a file's own time to expiry may be from ours: a long weekend, and its day count's share.
 CLOCK_DAYS, CLOCK_SHARE = 4.0, 0.03
 # Options close a quarter of an hour after the index. In days' standard deviations, this is two of that quarter's.
 MOVED = 0.4
 # The most that a forward gains on spot in a day, and a straddle's price over the standard deviation.
-CARRY, STRADDLE = 0.06 / 365, 0.8
+MOST_DAILY_CARRY, STRADDLE = 0.06 / 365, 0.8
 _PART = "the file is only part of a chain, as its next_url or isChainTruncated shows; send all its pages together"
 _INFERRED = {"VIX": "has VIX's strikes and expiries", "SPX": "is taken as SPX, being the only chain beside VIX's"}
 
@@ -70,7 +70,7 @@ def _has_left_spot(reading: Reading, taken: datetime) -> bool:
         [forward], [is_firm] = pairs.forwards(np.ones(1))
         if is_firm:
             daily = pairs.straddles.min() / STRADDLE / np.sqrt(max(np.busday_count(close, chain.expiry[0]), 1))
-            carry = CARRY * forward * (chain.expiry[0] - close).astype(int)
+            carry = MOST_DAILY_CARRY * forward * (chain.expiry[0] - close).astype(int)
             return bool(abs(forward - reading.spx_spot - carry / 2) > MOVED * daily + carry / 2)
     return False
 
@@ -94,7 +94,7 @@ def _overnight(file: Reading, files: Sequence[Reading], moved: Sequence[datetime
 
 
 def _check_days(files: Sequence[Reading], timings: Sequence[Timing], request: Request) -> None:
-    """`as_of` moves a day's files together. It does not make one day of two."""
+    """Refuse files of different days. Passing `as_of` moves one day's files together, but cannot join two days."""
     names = [file.name or f"file {number}" for number, file in enumerate(files, 1)]
     dated = [(timing.moment, name) for timing, name in zip(timings, names, strict=True) if timing.moment]
     if dated and len(dated) < len(files) and request.moment:

@@ -3,7 +3,3 @@
 `tables` says what a generator is, and `step` takes a step with it, forward or backward and at any frequency. `sweeps`
 and `derivatives` are loops of that step. The fits, the pricer, the tick tables and the simulation all go through them.
 """
-
-from vdv.lazy import load_on_demand
-
-load_on_demand(__name__)

@@ -40,7 +40,7 @@ added to them as they die away. In single precision, even their products then st
 
 
 class ChainRule(NamedTuple):
-    """From what the sweep measures at each node to a fit's parameters.
+    """The chain rule from the sensitivities that a sweep measures at each node to the fit's parameters.
 
     `terms` has five columns by cell and node: the rates down and up for a unit of drift, the same for twice X's own
     variance, and the covariance. `lift_terms` is [cell, class, node, column]: the drift that a class's lifts take from
@@ -64,7 +64,7 @@ class ChainRule(NamedTuple):
 
     @classmethod
     def of_vols(cls, doubled_variance: tuple[Floats, Floats], shapes: Floats, *, classes: int = 0) -> "ChainRule":
-        """For X alone, if the log of its vol is a sum of `shapes`, [cell, shape, node], with a parameter for each."""
+        """The chain rule for X alone, if its log vol is a weighted sum of `shapes`, [cell, shape, node]."""
         (cells, count, nodes), own = shapes.shape, np.arange(shapes.shape[1])
         terms = np.zeros((cells, nodes, 5))
         terms[..., 2], terms[..., 3] = doubled_variance
@@ -269,7 +269,7 @@ def sweep_derivatives(
 def payoff_derivatives(
     generator: Generator, steps: Steps, law: Floats, *, payoffs: Floats, marks: Ints, chain_rule: ChainRule, count: int
 ) -> Floats:
-    """Those of E[payoffs[row] at times[marks[row]]] in `count` parameters, [row, parameter]. Payoffs are on X alone.
+    """The derivatives of E[payoffs[row] of X at times[marks[row]]] in `count` parameters, [row, parameter].
 
     The backward solutions have the precision of `payoffs`.
     """

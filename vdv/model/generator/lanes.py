@@ -28,7 +28,7 @@ Lanes = Complexes
 
 
 def load(rows: Floats, row: int) -> Lanes:
-    """`rows` is contiguous. All its axes but the last count as one."""
+    """One row of the contiguous array `rows`, all of whose axes but the last count as one."""
     if rows.ndim == 1:
         return np.asarray(rows[row])
     real, imaginary = rows.reshape(-1, 2, LANES)[row]
@@ -60,7 +60,7 @@ def zero_rows(count: int, like: Floats) -> Floats:
 
 
 def packed(values: Complexes, real: type[np.floating] = np.float64) -> Floats:
-    """`values`, whose last axis is the lanes, as rows."""
+    """Pack `values`, whose last axis is the SIMD lanes, into rows."""
     by_row = values.reshape(-1, LANES)
     rows = zero_rows(len(by_row), np.empty((0, BLOCK), real))
     rows[:, :LANES], rows[:, LANES:] = by_row.real, by_row.imag

@@ -13,7 +13,7 @@ NEGLIGIBLE, SAME_LENGTH = 1e-16, 1e-11
 
 @kernel
 def _factorise_step(factors: Floats, generator: Generator, exponents: Floats, steps: Steps, i: int) -> None:
-    """For step i. `factors` are those of the step before, and are kept if that was of the same cell and length."""
+    """Factorise step i's matrix. The previous step's `factors` are reused if it had the same cell and length."""
     times, cells = steps
     length = times[i + 1] - times[i]
     if i == 0 or cells[i] != cells[i - 1] or abs(times[i] - times[i - 1] - length) > SAME_LENGTH * length:

@@ -25,7 +25,7 @@ INTENSITY, AHEAD, BEHIND, LIFT_COLUMNS = range(4)
 
 
 class Generator(NamedTuple):
-    """`variances` is [cell, part, node], `lifts` is [cell, class, node, column], and the rest are [cell, node]."""
+    """Coefficients by [cell, node], but `variances` [cell, part, node] and `lifts` [cell, class, node, column]."""
 
     down: Floats
     up: Floats
@@ -36,13 +36,13 @@ class Generator(NamedTuple):
 
     @classmethod
     def of(cls, down: Floats, up: Floats, lifts: Floats | None = None) -> "Generator":
-        """That of X alone."""
+        """The generator of X alone, with no SPX."""
         (cells, nodes), no_tilt = down.shape, np.zeros(down.shape)
         lifts = np.zeros((cells, 0, nodes, LIFT_COLUMNS)) if lifts is None else lifts
         return cls(down, up, no_tilt, no_tilt, np.zeros((cells, 0, nodes)), lifts)
 
     def with_spx(self, tilts: tuple[Floats, Floats], variances: Floats) -> "Generator":
-        """`tilts` are the rates of a drift equal to the covariance of the two diffusions."""
+        """Add SPX to it. `tilts` are the rates of a drift equal to the covariance of the two diffusions."""
         return self._replace(tilt_down=tilts[0], tilt_up=tilts[1], variances=np.ascontiguousarray(variances))
 
     def on(self, cells: Ints | slice) -> "Generator":

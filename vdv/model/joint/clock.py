@@ -19,8 +19,8 @@ A monthly expiry, which settles at the open, lies 0.44 to 0.53 of the way from T
 """
 SESSION, NIGHTS = 6.5 / 24, 7
 """A session's length in days. Nights are told from sessions for so many days, as far as they matter."""
-DAYS = 100
-"""Further out a weekend is too small a part of an option's life to matter, and business time keeps calendar pace."""
+BUSINESS_CLOCK_DAYS = 100
+"""The days over which nights and weekends are modelled. Further out, business time keeps pace with the calendar."""
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,11 @@ class BusinessClock:
     def starting(cls, as_of: datetime) -> "BusinessClock":
         """A day runs from 16:00 in New York on the day before."""
         today = as_of.astimezone(calendar.NEW_YORK).date()
-        parts = [part for offset in range(DAYS) for part in _parts(today + timedelta(days=offset), offset <= NIGHTS)]
+        parts = [
+            part
+            for offset in range(BUSINESS_CLOCK_DAYS)
+            for part in _parts(today + timedelta(days=offset), offset <= NIGHTS)
+        ]
         ends = np.array([years_between(as_of, end) for end, _ in parts])
         paces = np.array([pace for _, pace in parts]) * 7 / (5 + 2 * CLOSED_DAY)
         changes = (ends > 0) & (np.diff(paces, append=np.nan) != 0)

@@ -112,7 +112,7 @@ class Surfaces:
 
     @classmethod
     def of(cls, coefficients: Floats, shapes: Shapes) -> "Surfaces":
-        """`shapes` may be at one set of levels, or at a set for each cell."""
+        """The surfaces for these coefficients. `shapes` may be at one set of levels, or at a set for each cell."""
         odds = np.exp([shapes.mixed(shapes.jump, each) for each in np.hsplit(coefficients[:, ODDS], CLASSES)])
         odds[:LIFTING] *= shapes.taper
         sizes, widths, lifts = (np.exp(coefficients[:, each].T) for each in (SIZES, WIDTHS, LIFTS))

@@ -17,7 +17,7 @@ from vdv.model.timeline import distinct, subdivide
 from vdv.model.units import DAY, WINDOW
 
 MOST_MOVE = 0.03
-"""At 30 cells a window, none lasts over half a day at first and four days later, nor sees log b move this far."""
+"""The most that log b moves in a cell. At 30 cells a window, cells last from half a day at first to four days later."""
 FLOOR_NODES = 200
 """σ_LV's floor is the one that a lattice of this size needs. A finer one keeps it, and so solves the same model."""
 
@@ -94,7 +94,7 @@ def _cell_edges(factor: Factor, grids: Grids) -> Floats:
 
 
 def _lattice(means: Floats, slopes: Floats, grids: Grids) -> Lattice:
-    """Wide enough for Y's whole range at any time, and densest where the law of VIX has its steep side."""
+    """A lattice wide enough for Y's whole range at any time, and densest where the law of VIX has its steep side."""
     lows, highs = (np.sqrt(means + slopes * (level - 1)) for level in (SPAN.low, SPAN.high))
     span = Span(low=lows.min(), high=2 * highs.max(), centre=0.7 * float(np.sqrt(np.median(means))), width=0.35)
     return span.lattice(float(np.sqrt(means[0])), grids.levels)

@@ -3,7 +3,3 @@
 The model has one state variable, so a backward sweep from an expiry gives its smile from every VIX at every earlier
 time. A table keeps that for one trading day, and a tick is interpolated in it.
 """
-
-from vdv.lazy import load_on_demand
-
-load_on_demand(__name__)

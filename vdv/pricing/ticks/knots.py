@@ -1,6 +1,8 @@
 """The times at which a table holds an expiry's smile, and the steps that lead back to them from the expiry."""
 
-from typing import NamedTuple, Self
+import math
+import mmap
+from typing import NamedTuple, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,18 +10,20 @@ from numpy.typing import NDArray
 from vdv.arrays import Floats, Ints, kernel
 from vdv.model.diffusion import Diffusion
 from vdv.model.grids import Grids
+from vdv.model.interpolation import first_of_four, lagrange
 from vdv.model.timeline import Steps, distinct, graded_steps, subdivide
 from vdv.model.units import DAY
 
-DEGREE = 3
+TIME_DEGREE = 3
 LAST_HOURS, LAST_WIDENING = DAY / 4, 3
-"""In them VIX has little time left to move, and panels may be this many times wider."""
+"""In an expiry's last hours VIX has little time left to move, so panels may be this many times wider."""
 WILD_VARIANCE, FIRST_SHARE = 0.2, 1 / 3
 """Where log VIX can have this variance in a cell, smiles change fastest near its end. That part gets its own panel."""
+Number = TypeVar("Number", bound=np.number)
 
 
 class Knots(NamedTuple):
-    """`steps` run from the expiry back, so their times are lives. Knot i is their time number `marks[i]`.
+    """The times at which a table is stored. `steps` run back from the expiry, and knot i is time `marks[i]`.
 
     A smile has a kink in time at each cell's edge. So the knots form panels, which share their ends and never straddle
     an edge, with a polynomial on each.
@@ -31,7 +35,7 @@ class Knots(NamedTuple):
 
     @classmethod
     def of(cls, vix: Diffusion, expiry: float, *, shortest: float, longest: float, widest: float, grids: Grids) -> Self:
-        """For lives from `shortest` to `longest`. `widest` is the width of a panel in the log of the life."""
+        """The knots for lives from `shortest` to `longest`. `widest` is the width of a panel in the log of the life."""
 
         def back_through(lives: Floats) -> Steps:
             return Steps(lives, np.maximum(np.searchsorted(vix.edges, expiry - (lives[:-1] + lives[1:]) / 2) - 1, 0))
@@ -42,7 +46,7 @@ class Knots(NamedTuple):
         is_wild = vix.most_variances(back_through(ends)) > WILD_VARIANCE
         ends = np.log(np.union1d(ends, (ends[:-1] + FIRST_SHARE * np.diff(ends))[is_wild]))
         panels = subdivide(ends, np.diff(ends) / widest / np.where(ends[1:] <= np.log(LAST_HOURS), LAST_WIDENING, 1))
-        log_lives = subdivide(panels, np.full(len(panels) - 1, DEGREE))
+        log_lives = subdivide(panels, np.full(len(panels) - 1, TIME_DEGREE))
         lives = np.exp(log_lives)
         times, _ = graded_steps(np.union1d(np.r_[0, turns], lives), first=shortest, last=lives[-1], count=grids.steps)
         steps = vix.resolved(back_through(times), grids)
@@ -50,30 +54,30 @@ class Knots(NamedTuple):
 
 
 @kernel
-def lagrange(points: Floats, i: int, at: float) -> float:
-    """The weight of point i in the polynomial through them all."""
-    above, below = 1.0, 1.0
-    for j in range(len(points)):
-        if j != i:
-            above, below = above * (at - points[j]), below * (points[i] - points[j])
-    return above / below
-
-
-@kernel
 def stencil(log_lives: Floats, life: float, levels: Floats, level: float) -> tuple[int, int]:
     """The first knot of the life's panel, and the first of the four levels around `level`."""
-    knot = min(max(int(np.searchsorted(log_lives, np.log(life))) - 1, 0), len(log_lives) - 2) // DEGREE * DEGREE
-    return knot, min(max(int(np.searchsorted(levels, level)) - 2, 0), len(levels) - 4)
+    knot = (
+        min(max(int(np.searchsorted(log_lives, np.log(life))) - 1, 0), len(log_lives) - 2) // TIME_DEGREE * TIME_DEGREE
+    )
+    return knot, first_of_four(levels, level)
 
 
 @kernel
 def interpolate(table: NDArray[np.floating], log_lives: Floats, life: float, levels: Floats, level: float) -> Floats:
-    """`table[knot, level, column]` at one life and level. It is a cubic in the level."""
+    """Interpolate `table[knot, level, column]` at one time to expiry and one level, by a cubic in the level."""
     log_life, row = np.log(life), np.zeros(table.shape[2])
     knot, first = stencil(log_lives, life, levels, level)
-    for i, j in np.ndindex(DEGREE + 1, 4):
-        weight = lagrange(log_lives[knot : knot + DEGREE + 1], i, log_life) * lagrange(levels[first:][:4], j, level)
+    for i, j in np.ndindex(TIME_DEGREE + 1, 4):
+        weight = lagrange(log_lives[knot : knot + TIME_DEGREE + 1], i, log_life) * lagrange(
+            levels[first:][:4], j, level
+        )
         known = table[knot + i, first + j]
         for column in range(len(row)):
             row[column] += weight * known[column]
     return row
+
+
+def mapped_zeros(shape: tuple[int, ...], kind: type[Number]) -> NDArray[Number]:
+    """Zeros in mapped memory, which goes back to the system when dropped. malloc would keep it for the thread."""
+    pages = mmap.mmap(-1, math.prod(shape) * np.dtype(kind).itemsize, access=mmap.ACCESS_COPY)
+    return np.frombuffer(pages, kind).reshape(shape)

@@ -10,42 +10,46 @@ import numpy as np
 
 from vdv.arrays import Complexes, Floats, kernel
 from vdv.black_kernel import unit_deviation, unit_time_value
-from vdv.pricing.inversion import FURTHEST
-from vdv.pricing.spx import CALL_NOISE, FURTHEST_CALL, PUT_NOISE, REACH
-from vdv.pricing.ticks.knots import lagrange
+from vdv.model.interpolation import first_of_four, lagrange
+from vdv.pricing.inversion import LOG_STRIKES_END
+from vdv.pricing.spx import CALL_NOISE, FREQUENCY_CUTOFF, FURTHEST_CALL, PUT_NOISE
 
 CORE = 0.25
-"""At a low VIX, jumps make most of the width, and a smile bends within a small share of it."""
+"""The share of a smile's width that has close strikes. At a low VIX, jumps make most of the width but not the bend."""
 GAP, FURTHEST_PUT = 1 / 16, 2000
-"""Between a shape's columns, and the most widths that they reach below the forward."""
+"""The gap between a shape's columns, and the most widths that they reach below the forward."""
 BELOW = math.ceil(math.asinh(FURTHEST_PUT / CORE) / GAP)
-COLUMNS = BELOW + math.ceil(math.asinh(FURTHEST_CALL / CORE) / GAP)
+STRIKE_COLUMNS = BELOW + math.ceil(math.asinh(FURTHEST_CALL / CORE) / GAP)
 """Column number `BELOW` is at the money."""
 REFINEMENT = 2
 """A smile's strikes to each column."""
-_NODES = CORE * np.sinh(GAP * (np.arange((COLUMNS - 3) * REFINEMENT) / REFINEMENT + 1 - BELOW))
+_NODES = CORE * np.sinh(GAP * (np.arange((STRIKE_COLUMNS - 3) * REFINEMENT) / REFINEMENT + 1 - BELOW))
 """Their logs, in widths."""
-FAINT = 0.1
+TAIL_MARGIN = 0.1
 """A shape reaches this far under the time values that a smile keeps, so that its end is not felt."""
 
 
 @kernel
 def shapes_of(transforms: Complexes, frequencies: Floats, log_strikes: Floats, weights: Complexes) -> Floats:
     """One for each transform. The other arguments are an `Inversion`'s, at whose nearest strikes each is inverted."""
-    shapes, places, known = np.empty((len(transforms), COLUMNS)), np.empty(COLUMNS), np.empty(COLUMNS)
+    shapes, places, known = (
+        np.empty((len(transforms), STRIKE_COLUMNS)),
+        np.empty(STRIKE_COLUMNS),
+        np.empty(STRIKE_COLUMNS),
+    )
     for row, transform in enumerate(transforms):
         width = math.sqrt(-8 * math.log(transform[0].real))
-        count = min(int(np.searchsorted(frequencies, 2 * REACH / width)) + 1, len(transform))
+        count = min(int(np.searchsorted(frequencies, 2 * FREQUENCY_CUTOFF / width)) + 1, len(transform))
         squares = frequencies[:count] ** 2 + 0.25
         excess, ends = (np.exp(-(width**2) * squares / 2) - transform[:count]) / squares, [BELOW, BELOW]
-        for side, columns in enumerate((range(BELOW - 1, -1, -1), range(BELOW, COLUMNS, 1))):
+        for side, columns in enumerate((range(BELOW - 1, -1, -1), range(BELOW, STRIKE_COLUMNS, 1))):
             for j in columns:
                 pick = int(np.searchsorted(log_strikes, CORE * width * math.sinh(GAP * (j - BELOW))))
                 if not 0 < pick < len(log_strikes):
                     break
                 strike = math.exp(log_strikes[pick])
                 value = unit_time_value(strike, width) + math.sqrt(strike) * np.dot(weights[pick, :count], excess).real
-                if not FAINT * _noise(strike, width) < value < min(strike, 1):
+                if not TAIL_MARGIN * _noise(strike, width) < value < min(strike, 1):
                     break
                 places[j], known[j] = math.asinh(log_strikes[pick] / (CORE * width)), unit_deviation(strike, value)
                 ends[side] = j
@@ -56,15 +60,14 @@ def shapes_of(transforms: Complexes, frequencies: Floats, log_strikes: Floats, w
 
 @kernel
 def _on_the_columns(places: Floats, known: Floats) -> Floats:
-    """By cubics, and beyond the places by the mean slope of the last few."""
-    shape, last = np.empty(COLUMNS), len(places) - 1
+    """Interpolate a shape onto the columns by cubics, and continue it by the mean slope of its last few places."""
+    shape, last = np.empty(STRIKE_COLUMNS), len(places) - 1
     if last < 4:
         raise ValueError("a smile has too few strikes with a time value")
-    for j in range(COLUMNS):
+    for j in range(STRIKE_COLUMNS):
         place = GAP * (j - BELOW)
         if places[0] <= place <= places[last]:
-            first = min(max(int(np.searchsorted(places, place)) - 2, 0), last - 3)
-            shape[j] = 0
+            first, shape[j] = first_of_four(places, place), 0
             for i in range(4):
                 shape[j] += lagrange(places[first : first + 4], i, place) * known[first + i]
         else:
@@ -90,7 +93,7 @@ def time_values(shape: Floats, width: float, forward: float) -> tuple[Floats, Fl
             strike, ends[side] = math.exp(log_strike), i
             strikes[i], noise[i] = forward * strike, forward * _noise(strike, width)
             values[i] = forward * unit_time_value(strike, width * math.exp(log_vol))
-            if values[i] <= noise[i] or abs(log_strike) > FURTHEST:
+            if values[i] <= noise[i] or abs(log_strike) > LOG_STRIKES_END:
                 break
     kept = slice(ends[0], ends[1] + 1)
     return strikes[kept], values[kept], noise[kept]

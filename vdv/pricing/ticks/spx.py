@@ -17,20 +17,19 @@ from vdv.model.model import Model
 from vdv.model.units import DAY
 from vdv.pricing.inversion import inversion
 from vdv.pricing.smile import Smile, convex_fields
-from vdv.pricing.spx import REACH, frequency_blocks
-from vdv.pricing.ticks.knots import DEGREE, Knots, interpolate, stencil
-from vdv.pricing.ticks.memory import mapped_zeros
-from vdv.pricing.ticks.shapes import COLUMNS, shapes_of, time_values
+from vdv.pricing.spx import FREQUENCY_CUTOFF, frequency_blocks
+from vdv.pricing.ticks.knots import TIME_DEGREE, Knots, interpolate, mapped_zeros, stencil
+from vdv.pricing.ticks.shapes import STRIKE_COLUMNS, shapes_of, time_values
 from vdv.threads import in_parallel
 
 RUNG_GAP, MOST_NODES_A_RUNG = 0.2, 5
 """Rungs are at most this far apart in the logs of ψ and of VIX's vol, and in nodes."""
 HIGHEST = 6.0
-"""They reach this many times the stored VIX."""
+"""A table reaches this many times the stored VIX."""
 
 
 class SpxTable:
-    """`log_widths` is [knot, node, 1], and `shapes` is [knot, rung, column].
+    """One expiry's smiles by time and VIX. `log_widths` is [knot, node, 1], and `shapes` is [knot, rung, column].
 
     The sweep is the lesser part of the work. So each shape is inverted when a tick first needs it, or by `complete`.
     """
@@ -46,7 +45,7 @@ class SpxTable:
 
         lowest = sweep(inverse.frequencies[:LANES])
         widths = np.sqrt(-8 * np.log(lowest[..., 0].clip(1e-300, 1 - 1e-16)))
-        blocks = frequency_blocks(inverse, REACH / widths[:, rungs].min())
+        blocks = frequency_blocks(inverse, FREQUENCY_CUTOFF / widths[:, rungs].min())
         transforms = mapped_zeros((len(widths), len(rungs), blocks.size), np.complex128)
 
         def fill(block: int) -> None:
@@ -57,7 +56,7 @@ class SpxTable:
 
         self.log_lives, self.levels, self.rungs = knots.log_lives, levels, levels[rungs]
         self.log_widths = np.log(widths)[..., None]
-        self.shapes = mapped_zeros((*transforms.shape[:2], COLUMNS), np.float32)
+        self.shapes = mapped_zeros((*transforms.shape[:2], STRIKE_COLUMNS), np.float32)
         self._transforms: Complexes | None = transforms
         self._inverse, self._is_missing = inverse, np.full(transforms.shape[:2], True)
 
@@ -68,7 +67,7 @@ class SpxTable:
     def smile(self, life: float, level: float, *, forward: float) -> Smile:
         if self._transforms is not None:
             knot, rung = stencil(self.log_lives, life, self.rungs, level)
-            self._invert(slice(knot, knot + DEGREE + 1), slice(rung, rung + 4))
+            self._invert(slice(knot, knot + TIME_DEGREE + 1), slice(rung, rung + 4))
         fields = _read(self.log_widths, self.shapes, self.log_lives, self.levels, self.rungs, life, level, forward)
         return Smile(forward, *fields)
 
@@ -77,7 +76,7 @@ class SpxTable:
         self._transforms = None
 
     def _invert(self, knots: slice, rungs: slice) -> None:
-        """Threads that race write the same digits."""
+        """Turn these transforms into shapes, if that is still to do. Threads that race write the same digits."""
         transforms, is_missing, inverse = self._transforms, self._is_missing[knots, rungs].copy(), self._inverse
         if transforms is not None and is_missing.any():
             rows = transforms[knots, rungs][is_missing]

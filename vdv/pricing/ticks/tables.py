@@ -20,20 +20,20 @@ from vdv.model.timeline import SECOND
 from vdv.pricing.ticks.knots import Knots
 from vdv.pricing.ticks.spx import HIGHEST, SpxTable
 from vdv.pricing.ticks.vix import VixTable
-from vdv.pricing.vix import NEAR
+from vdv.pricing.vix import FINE_LATTICE_YEARS
 
 MOST_BYTES = 200 * 2**20
-"""For the whole process's prepared tables, and again for its others. A day takes 100 MB, or 150 with a weekend."""
-SHORTEST = {"SPX": 120 * SECOND, "VIX": NEAR}
+"""The process's memory for prepared tables, and again for its others. A day takes 100 MB, or 150 with a weekend."""
+SHORTEST = {"SPX": 120 * SECOND, "VIX": FINE_LATTICE_YEARS}
 """An expiry with less life than this is solved in full, which is quick so near it."""
 WIDEST_PANEL = {"SPX": 0.05, "VIX": 0.03}
-"""In the log of the life. A VIX table holds chances, and those of its far calls change fastest."""
+"""The widest panel of knots, in the log of the life. VIX's are narrower, as its far calls change fastest."""
 LEAST_FIRST_DAY = timedelta(hours=6.5)
-"""So the tables of a snapshot from within a session run on through the next."""
+"""The least time that the first day's tables cover, so those of an intraday snapshot run through the next session."""
 
 _kept: LRUCache[Hashable, SpxTable | VixTable] = LRUCache(MOST_BYTES, getsizeof=attrgetter("nbytes"))
 _prepared: LRUCache[Hashable, SpxTable | VixTable] = LRUCache(MOST_BYTES, getsizeof=attrgetter("nbytes"))
-"""These are apart, so that no request can push them out."""
+"""The prepared tables are kept apart from the others, so that no request can push them out."""
 _guard = Condition()
 
 
@@ -88,7 +88,7 @@ class Day:
 
 
 class Tables:
-    """They reach the next two closes. Whether a tick uses one depends on its expiry, its time and its VIX alone."""
+    """The live-price tables, out to two closes ahead. Whether a tick uses one depends on its expiry, time and VIX."""
 
     def __init__(self, model: Model, as_of: datetime, grids: Grids) -> None:
         self.model, self.as_of, self.grids = model, as_of, grids

@@ -13,8 +13,7 @@ from vdv.model.generator.step import at_zero
 from vdv.model.generator.sweeps import as_blocks, sweep_back
 from vdv.model.units import DAY, POINTS
 from vdv.pricing.smile import Smile
-from vdv.pricing.ticks.knots import Knots, interpolate
-from vdv.pricing.ticks.memory import mapped_zeros
+from vdv.pricing.ticks.knots import Knots, interpolate, mapped_zeros
 from vdv.pricing.vix import smile_of_law
 
 EARLY, EARLY_STEPS = DAY, 16
@@ -24,7 +23,7 @@ after a spike the drift between lifts moves that sharp law quickly."""
 
 @dataclass(frozen=True)
 class VixTable:
-    """`laws` is [knot, node then, node at the expiry]. Between nodes it is the cubic that a full solve starts from."""
+    """One expiry's laws of VIX, [knot, node then, node at expiry]. Between nodes it is cubic, as in a full solve."""
 
     log_lives: Floats
     levels: Floats

@@ -1,5 +1,1 @@
 """The rows of the joint fit that quotes do not supply: how the market moves, and what it looks like later on."""
-
-from vdv.lazy import load_on_demand
-
-load_on_demand(__name__)

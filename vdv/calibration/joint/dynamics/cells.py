@@ -13,40 +13,40 @@ from vdv.model.joint.factor import COEFFICIENTS, LEVEL, LIFTING, LIFTS, Factor, 
 from vdv.model.jumps import DEEP_FALL
 from vdv.model.timeline import Steps
 
-LEVELS = np.array([0.08, 0.2, 0.35, 0.6, 1, 1.7, 3, 6, 15, 50])
+QUADRATURE_LEVELS = np.array([0.08, 0.2, 0.35, 0.6, 1, 1.7, 3, 6, 15, 50])
 """An average over Y is taken on these."""
 GAPS = np.array([0.08, 0.05, 0.04, 0.035, 0.036, 0.041, 0.05, 0.062, 0.082, 0.11])
-"""Between the stored lattice's nodes near each of those, roughly, as shares of Y."""
-SHORTENED = 1 / (1 + (LEVELS / 30) ** 2)
-"""Roughly what the ceiling leaves of a lift from each."""
-USUAL = int(np.flatnonzero(LEVELS == 1)[0])
+"""The gaps between the stored lattice's nodes near each of `QUADRATURE_LEVELS`, roughly, as shares of Y."""
+SHORTENED = 1 / (1 + (QUADRATURE_LEVELS / 30) ** 2)
+"""Roughly the share of a jump in Y that the ceiling leaves, from each of `QUADRATURE_LEVELS`."""
+USUAL = int(np.flatnonzero(QUADRATURE_LEVELS == 1)[0])
 RAISED = slice(USUAL, USUAL + 4)
-"""From there to where VIX has about doubled."""
-BUMP, LEAST_SOFTNESS = 1e-6, 0.05
+"""The `QUADRATURE_LEVELS` from Y = 1 to where VIX has about doubled."""
+DIFFERENCE_STEP, LEAST_SOFTNESS = 1e-6, 0.05
 VIX_SHARE = 0.7
-"""About this much of VIX² moves with Y."""
+"""Roughly the share of VIX² that moves with Y."""
 
 
 @dataclass(frozen=True)
 class CellFigures:
-    """Each is by cell, and the variances are rates in business time."""
+    """The model's figures in each cell of time. The variances are rates in business time."""
 
     forward_variance: Dual
     """ξ, the log contract's."""
     swap_variance: Dual
-    """That of log returns."""
+    """The variance of log returns, which a variance swap pays."""
     ordinary_variance: Dual
-    """At Y = 1, without the large jumps."""
+    """The variance of SPX at Y = 1, without the large jumps."""
     ordinary_covariance: Dual
-    """Of Y with log S, likewise."""
+    """The covariance of Y with log S at Y = 1, without the large jumps."""
     elasticity: Dual
-    """Of the ordinary variance in Y, where that is least above Y = 1. It is 1 if jumps keep their share."""
+    """The least elasticity of the ordinary variance in Y, above Y = 1. It is 1 if jumps keep their share."""
     deep_share: Dual
     """The variance that deep falls give, over ξ. Over the swap's variance, deeper falls would soon cost no more."""
     under_floor: Dual
     """How far log η² is under the floor that `tabulation` gives it. The coarse lattices would miss that floor."""
     correlation: Dual
-    """Of VIX with SPX's whole return, over all Y. The next three make it, in some unit of VIX."""
+    """VIX's correlation with SPX's whole return, over all Y. The next three make it up, in some unit of VIX."""
     covariance: Dual
     vix_variance: Dual
     return_variance: Dual
@@ -57,13 +57,15 @@ class Cells:
 
     def __init__(self, coarse: CoarseLattice, *, vix: float) -> None:
         self._coarse, self._unknowns, self._vix = coarse, coarse.unknowns, vix
-        self._shapes = Shapes(LEVELS, coarse.unknowns.ceiling)
+        self._shapes = Shapes(QUADRATURE_LEVELS, coarse.unknowns.ceiling)
 
     def weigh(self, factor: Factor) -> None:
-        """Find the share of each cell's variance that is earned near each of `LEVELS`."""
+        """Find the share of each cell's variance that is earned near each of `QUADRATURE_LEVELS`."""
         lattice, steps = self._coarse.lattice, Steps(factor.clock(factor.edges), np.arange(len(factor.coefficients)))
         levels, laws = lattice.levels, sweep_laws(self._coarse.at(factor).vix_generator, steps, lattice.at_spot)
-        hats = np.array([np.interp(np.log(levels), np.log(LEVELS), each) for each in np.eye(len(LEVELS))])
+        hats = np.array(
+            [np.interp(np.log(levels), np.log(QUADRATURE_LEVELS), each) for each in np.eye(len(QUADRATURE_LEVELS))]
+        )
         shares = (np.maximum(laws[:-1] + laws[1:], 0) * levels) @ hats.T
         self._shares = shares / shares.sum(axis=1, keepdims=True)
 
@@ -73,8 +75,8 @@ class Cells:
         @cache
         def slopes() -> Floats:
             """[figure, cell, coefficient]. A cell depends on its own coefficients alone, so all are bumped at once."""
-            bumped = (factor.coefficients + BUMP * np.eye(COEFFICIENTS)[:, None]).reshape(-1, COEFFICIENTS)
-            return (self._measure(bumped).reshape(len(values), -1, cells) - values[:, None]).mT / BUMP
+            bumped = (factor.coefficients + DIFFERENCE_STEP * np.eye(COEFFICIENTS)[:, None]).reshape(-1, COEFFICIENTS)
+            return (self._measure(bumped).reshape(len(values), -1, cells) - values[:, None]).mT / DIFFERENCE_STEP
 
         def figure(i: int) -> Dual:
             return Dual(values[i], lambda: self._unknowns.by_parameter(slopes()[i]))
@@ -88,14 +90,17 @@ class Cells:
         def mean(figures: Floats) -> Floats:
             return np.asarray(np.sum(shares * figures, axis=1))
 
-        ordinary, (diffusive, lifts) = jumps.ordinary(vix=self._vix), _vix_moves(coefficients, surfaces, LEVELS)
+        ordinary, (diffusive, lifts) = (
+            jumps.ordinary(vix=self._vix),
+            _vix_moves(coefficients, surfaces, QUADRATURE_LEVELS),
+        )
         small_lifts = np.sum(
             lifts * jumps.intensities(level[:, None])[:LIFTING] * ordinary.lifts[:LIFTING, :, None], axis=0
         )
         of_vix = surfaces.rho * diffusive * np.sqrt(level[:, None] * jumps.parts[0]) + small_lifts
-        moments = [mean(each) for each in whole_moments(coefficients, surfaces, LEVELS)]
+        moments = [mean(each) for each in whole_moments(coefficients, surfaces, QUADRATURE_LEVELS)]
         ordinary_variance = jumps.variance(ordinary.squares)
-        elasticities = 1 + np.diff(np.log(ordinary_variance[:, RAISED])) / np.diff(np.log(LEVELS[RAISED]))
+        elasticities = 1 + np.diff(np.log(ordinary_variance[:, RAISED])) / np.diff(np.log(QUADRATURE_LEVELS[RAISED]))
         return np.array(
             [
                 level,
@@ -127,7 +132,7 @@ def _least_vol_squared(coefficients: Floats, surfaces: Surfaces) -> Floats:
     """Y's drift down between lifts, times the gap between the stored lattice's nodes, both as shares of Y."""
     sizes = np.exp(coefficients[:, LIFTS].T)[..., None]
     intensities = surfaces.jumps.intensities(np.exp(coefficients[:, [LEVEL]]))[:LIFTING]
-    return np.asarray(GAPS * SHORTENED * np.sum(intensities * 2 * sizes * (np.sqrt(LEVELS) + sizes), axis=0))
+    return np.asarray(GAPS * SHORTENED * np.sum(intensities * 2 * sizes * (np.sqrt(QUADRATURE_LEVELS) + sizes), axis=0))
 
 
 def _vix_moves(coefficients: Floats, surfaces: Surfaces, levels: Floats) -> tuple[Floats, Floats]:
@@ -137,5 +142,5 @@ def _vix_moves(coefficients: Floats, surfaces: Surfaces, levels: Floats) -> tupl
 
 
 def _vix_slope(roots: Floats) -> Floats:
-    """That of VIX in √Y, up to a constant."""
+    """The slope of VIX in √Y, up to a constant."""
     return np.asarray(roots / np.sqrt(VIX_SHARE * roots**2 + 1 - VIX_SHARE))

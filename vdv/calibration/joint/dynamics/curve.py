@@ -3,15 +3,15 @@
 import numpy as np
 
 from vdv.arrays import Floats
+from vdv.calibration.futures import trusted_futures
 from vdv.calibration.joint.dual import Dual
 from vdv.calibration.joint.equations import CoarseLattice
 from vdv.calibration.joint.vix import VixPrices
-from vdv.calibration.vix_expiries import trusted_futures
 from vdv.market.market import Market
 from vdv.model.joint.factor import Factor
 from vdv.model.units import DAY, WINDOW
 
-STEPS = 4
+CURVE_STEPS = 4
 POINTS_BEYOND, FIRST_BEYOND = 28, 15 * DAY
 FOLLOWS_RISE = 0.5
 """The power of a rise in SPX's forward vol that futures follow. VIX's own spread takes up the rest."""
@@ -30,7 +30,7 @@ class Curve:
             np.interp(between, times, prices),
             prices[-1] * np.minimum(growth, growth**FOLLOWS_RISE),
         )
-        self._futures = VixPrices(coarse, np.r_[between, beyond], steps=STEPS)
+        self._futures = VixPrices(coarse, np.r_[between, beyond], steps=CURVE_STEPS)
 
     def futures(self, factor: Factor) -> tuple[Dual, Dual]:
         """The model's own, at the times of `between` and of `beyond`."""
@@ -39,7 +39,7 @@ class Curve:
 
 
 def _forward_vols(market: Market, years: Floats) -> Floats:
-    """At the money, over about half of the time to each. A narrower window would follow the noise in far quotes."""
+    """At-the-money forward vols around each future, over about half its life. A narrower window would follow noise."""
     times, totals = np.array([(0, 0), *((quotes.years, quotes.deviation**2) for quotes in market.spx)]).T
     ends = np.minimum(1.25 * years + WINDOW, times[-1])
     starts = np.minimum(0.75 * years, 0.6 * ends)

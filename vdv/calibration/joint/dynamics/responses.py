@@ -26,10 +26,10 @@ MONTH = 1
 SHOCKS = (0.4, 5.0)
 """The Y at which VIX has fallen by about a quarter, and that at which it has about doubled."""
 LEAST_VALUE = 1e-6
-"""In index points: what a call counts as while a wild trial step leaves it no time value."""
+"""The time value, in index points, that a call is given while a wild trial step leaves it none."""
 SPX_GRIDS, SPX_REACH = Grids(levels=30, steps=3, frequencies=3, strikes=16), 8.0
 LEAST_STICKINESS = {30: 1.15, 91: 1.08, 365: 0.87}
-"""By days."""
+"""The least skew stickiness ratio, by days to expiry."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class VixFigures:
 
 
 class VixResponses:
-    """From the prices of futures and calls, with Y starting a node lower, a node higher, and at the `SHOCKS`."""
+    """How VIX's futures and vols respond to VIX: from prices with Y started a node either side, and at the `SHOCKS`."""
 
     def __init__(self, coarse: CoarseLattice, future_days: Sequence[float]) -> None:
         lattice, days = coarse.lattice, np.union1d(future_days, SMILE_DAYS)
@@ -99,7 +99,7 @@ class SkewStickiness:
 
     @classmethod
     def of(cls, market: Market, unknowns: Unknowns) -> Self | None:
-        """None if no expiry near a held tenor has a skew."""
+        """The rows for this market, or None if no expiry near the tenors that are held has a skew."""
         held = [
             (near, least) for days, least in LEAST_STICKINESS.items() if (near := _skewed_near(market.spx, days * DAY))
         ]
@@ -112,7 +112,7 @@ class SkewStickiness:
         return cls(options, np.array([_skew_vega(quotes) for quotes in slices]), np.array(least))
 
     def ratios(self, factor: Factor, y_per_fall: Dual) -> Dual:
-        """`y_per_fall` is Y's rise for a unit fall in log SPX."""
+        """The ratio at each held tenor. `y_per_fall` is Y's rise for a unit fall in log SPX."""
         return self.options.dual(factor) * y_per_fall / -self.skew_vegas
 
 

@@ -25,7 +25,7 @@ NODES = 48
 WEEK_WEIGHT = 2.0
 """The coming week's correlation counts as its cells together do."""
 SWAP_YEARS = np.array([0.25, 0.5, 1, 2])
-"""Past a year, a swap's gap may grow as the root of its life."""
+"""The lives at which a variance swap is held near its log contract. Past a year the gap may grow as √life."""
 NEAR_TIME = 2.5 * DAY
 """Two trading days, in business time. Live prices see a later cell only as a part of an average."""
 
@@ -107,7 +107,7 @@ class DynamicsRows:
         }
 
     def _correlations(self, cells: CellFigures) -> Dual:
-        """Over the coming week, and then in each cell. A week's is weak if VIX moves in one cell and SPX in another."""
+        """The correlation of SPX and VIX over the coming week, and then in each cell."""
         covariance, of_vix, of_spx = (
             each[: self._week.size].sums(self._week)
             for each in (cells.covariance, cells.vix_variance, cells.return_variance)

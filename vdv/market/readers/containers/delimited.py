@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 
 import numpy as np
@@ -11,11 +11,13 @@ import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
 from vdv.arrays import Ints
+from vdv.market.limits import Budget
 from vdv.market.problems import refusal
-from vdv.market.readers.containers.budget import Budget
-from vdv.market.readers.containers.gauges import FILLER, SEPARATORS
 from vdv.market.readers.containers.grids import HEAD_ROWS, REMARK, Grid, Texts
 
+SEPARATORS = ",;\t|"
+FILLER = f'{SEPARATORS} "\r\n\x00\x1a'.encode()
+"""What may follow a table: a spreadsheet saves every row that was ever formatted, and DOS ended a file with Ctrl-Z."""
 LONGEST_LINE = 2**16
 BLOCK_BYTES = 2**22
 BATCH_ROWS = 50_000
@@ -29,6 +31,17 @@ def grids(content: bytes, budget: Budget) -> list[Grid]:
     content = content[: content.find(b"\n", last) + 1 or None]
     counts = {separator: content.count(separator.encode(), 0, 4096) for separator in SEPARATORS}
     return [_grid(content, each, budget) for each in sorted(SEPARATORS, key=lambda each: -counts[each])]
+
+
+def splittings(found: Sequence[Grid], is_header: Callable[[Sequence[str]], object], budget: Budget) -> Iterator[Grid]:
+    """Yield these grids, then those of a CSV that a spreadsheet, expecting another separator, kept in one column."""
+    yield from found
+    for grid in found:
+        lone = (cells[0] for cells in grid.head if cells and not any(cells[1:]))
+        if any(is_header(re.split(f"[{SEPARATORS}]", line)) for line in lone):
+            firsts = {line: cells[0].replace("\n", " ") for line, cells in grid.rows() if cells}
+            text = "\n".join(firsts.get(line, "") for line in range(0 if firsts.get(0) else 1, max(firsts) + 1))
+            yield from grids(text.encode(), Budget(budget.limits))
 
 
 def _grid(content: bytes, separator: str, budget: Budget) -> Grid:

@@ -23,7 +23,7 @@ REMARK = re.compile(
 
 @dataclass(frozen=True)
 class Grid:
-    """`head` is the first rows, among which the header should be, and `unit` is what a message calls a row.
+    """A table of cells. `head` is the first rows, which hold the header, and `unit` is a message's word for a row.
 
     `below(row, positions)` gives these columns under a row of the head, and the number by which the user knows each
     of their rows. `lines` is given if rows can differ in length.

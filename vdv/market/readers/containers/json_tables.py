@@ -6,8 +6,7 @@ from itertools import islice
 from typing import Any
 
 from vdv.errors import SnapshotError
-from vdv.market.json_columns import quick_fields
-from vdv.market.json_reader import Repeated, parse_json
+from vdv.market.json_reader import parse_json
 from vdv.market.problems import refusal
 
 Record = Mapping[str, Any]
@@ -29,13 +28,13 @@ def json_in(content: bytes) -> bytes | None:
 
 
 def parse(content: bytes) -> Any:
-    """One value, or a list of the objects of a file that has one on each line."""
+    """The JSON value, or a list of the objects of a file that has one on each line."""
     try:
-        return quick_fields(content) or parse_json(content.decode())
+        return parse_json(content)
     except SnapshotError as error:
-        if "Extra data" not in str(error) or not re.match(rb"\s*\{[^\n]*\}[ \t\r]*+\n\s*+\{", content):
+        if "trailing characters" not in str(error) or not re.match(rb"\s*\{[^\n]*\}[ \t\r]*+\n\s*+\{", content):
             raise
-    return parse_json("[" + re.sub(r"\}([ \t\r]*+\n\s*+)\{", r"},\1{", content.decode()) + "]")
+    return parse_json(b"[" + re.sub(rb"\}([ \t\r]*+\n\s*+)\{", rb"},\1{", content) + b"]")
 
 
 def is_own_format(value: object) -> bool:
@@ -61,7 +60,7 @@ def is_row(value: object) -> bool:
 
 
 def _within(value: object, mark: re.Pattern[str], names: object) -> list[Record]:
-    """`names` are those of the columns, where a row is a bare list of values."""
+    """The records under `value` that have a field like `mark`. `names` are the columns of rows that are bare lists."""
     if isinstance(value, list):
         return _listed(value, mark, names)
     if not isinstance(value, Mapping):
@@ -104,7 +103,7 @@ def _listed(items: list[Any], mark: re.Pattern[str], names: object) -> list[Reco
 
 def _fields(value: Record, prefix: str = "") -> Iterator[tuple[str, Any]]:
     """Nested fields are named as pandas names them, `details.ticker`."""
-    for key, item in _checked(value).items():
+    for key, item in value.items():
         if type(item) not in _SINGLE and isinstance(item, Mapping):
             yield from _fields(item, f"{prefix}{key}."[:100])
         else:
@@ -113,14 +112,14 @@ def _fields(value: Record, prefix: str = "") -> Iterator[tuple[str, Any]]:
 
 def _of_frame(value: Record) -> list[Record]:
     """pandas' `to_json` and `to_dict`: columns by name, or rows by number."""
-    parts = list(_checked(value).values())
+    parts = list(value.values())
     if parts and all(isinstance(part, list) and len(part) == len(parts[0]) for part in parts):
         return [dict(zip(value, row, strict=True)) for row in zip(*parts, strict=True)]
     if not parts or not all(isinstance(part, Mapping) for part in parts):
         return []
     if all(str(key).isdecimal() for key in value):
         return parts
-    if any(part.keys() != parts[0].keys() for part in map(_checked, parts)):
+    if any(part.keys() != parts[0].keys() for part in parts):
         return []
     return [{name: column[label] for name, column in value.items()} for label in parts[0]]
 
@@ -128,15 +127,9 @@ def _of_frame(value: Record) -> list[Record]:
 def _singles(value: object) -> dict[str, Any]:
     """The underlying's own bid, ask and last trade, which Cboe gives beside the rows, are no option's."""
     own = ("bid", "ask", "last_trade_time", "type")
-    fields = _checked(value).items() if isinstance(value, Mapping) else ()
+    fields = value.items() if isinstance(value, Mapping) else ()
     singles = ((key, item) for key, item in fields if not isinstance(item, list | Mapping))
     # Each is copied into every row, so they must be few and short.
     return {
         key: item if len(str(item)) <= 60 else str(item)[:60] for key, item in islice(singles, 40) if key not in own
     }
-
-
-def _checked(value: Record) -> Record:
-    if Repeated in map(type, value.values()):
-        raise refusal(str(next(key for key, item in value.items() if isinstance(item, Repeated))), "is given twice")
-    return value

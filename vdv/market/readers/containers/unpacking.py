@@ -10,18 +10,21 @@ from dataclasses import dataclass
 from pathlib import PurePosixPath
 from typing import IO, Any
 
+import charset_normalizer
 import pandas as pd
 
 from vdv.errors import SnapshotError
-from vdv.market.decoding import as_utf8
 from vdv.market.document import SnapshotDocument
+from vdv.market.limits import Budget, too_large
 from vdv.market.problems import WHAT_TO_SEND, inside, refusal
-from vdv.market.quotes import Quotes
-from vdv.market.readers.containers import delimited, json_tables, parquet, workbook
-from vdv.market.readers.containers.budget import Budget, too_large
+from vdv.market.readers.containers import binary, delimited, json_tables
 from vdv.market.readers.containers.grids import Grid, of_frame, of_records
 
 MOST_MEMBERS = 1000
+ENCODINGS = ["utf_8", "utf_16", "utf_32", "cp1252", "latin_1", "utf_16_le", "utf_16_be"]
+"""Quotes are ASCII in every Windows code page, so cp1252 and Latin-1 serve for all of those."""
+MOST_CHAOS = 1.5
+"""charset_normalizer's measure of garbled text. Its default suits prose, and refuses some tables."""
 GZIP, PARQUET, XLS = b"\x1f\x8b", b"PAR1", b"\xd0\xcf\x11\xe0"
 ARCHIVES = (GZIP, b"PK\x03\x04", b"PK\x05\x06")
 _SAVE = "save it as CSV or xlsx"
@@ -50,7 +53,7 @@ class Part:
 
 
 def parts(content: object, budget: Budget) -> Iterator[Part]:
-    """`content` is bytes, a DataFrame or parsed JSON."""
+    """Each table or document in `content`, which is bytes, a DataFrame or parsed JSON."""
     if isinstance(content, pd.DataFrame):
         budget.spend(rows=len(content))
         yield Part("DataFrame", [of_frame(content)])
@@ -61,19 +64,21 @@ def parts(content: object, budget: Budget) -> Iterator[Part]:
     elif content.startswith(ARCHIVES):
         yield from _of_archive(content, budget)
     elif content.startswith(PARQUET):
-        yield Part("Parquet", [parquet.grid(content, budget)])
+        yield Part("Parquet", [binary.parquet_grid(content, budget)])
     elif content.startswith(XLS):
-        yield from (Part("xls", [grid], f"sheet {name}") for name, grid in workbook.xls_sheets(content, budget))
+        yield from (Part("xls", [grid], f"sheet {name}") for name, grid in binary.xls_sheets(content, budget))
     else:
         yield _of_text(content, budget)
 
 
 def _of_text(content: bytes, budget: Budget) -> Part:
-    text = as_utf8(content)
+    possible = charset_normalizer.from_bytes(content, steps=2, threshold=MOST_CHAOS, cp_isolation=ENCODINGS)
+    decoded = min(possible, key=lambda each: each.encoding != "utf_8", default=None)  # Or else the best ranked.
+    text = content if decoded is None else str(decoded).lstrip("\ufeff").encode()
     for start, cause in _UNREADABLE.items():
-        if re.match(start, content) or (text is not None and re.match(start, text)):
+        if re.match(start, content) or re.match(start, text):
             return Part("", cause)
-    if text is None:
+    if decoded is None:
         return Part("", "is not text in UTF-8, UTF-16 or a Windows code page")
     if document := json_tables.json_in(text):
         try:
@@ -97,16 +102,16 @@ def _of_json(value: Any, budget: Budget) -> Part:
         raise refusal("snapshot", f"{shape}. {WHAT_TO_SEND}")
     if value and SnapshotDocument.__annotations__.keys().isdisjoint(str(key).lower() for key in value):
         raise refusal("snapshot", f"holds no quotes, as a failed request leaves: {reprlib.repr(value)}. {WHAT_TO_SEND}")
-    budget.spend(rows=sum(len(rows) for rows in value.values() if isinstance(rows, list | Quotes)))
+    budget.spend(rows=sum(len(rows) for rows in value.values() if isinstance(rows, list)))
     return Part("JSON", value)
 
 
 def _of_archive(content: bytes, budget: Budget) -> Iterator[Part]:
-    """It has been through the survey, so it is whole and within the limits."""
+    """The parts of a gzip, zip or xlsx. The survey has found it whole and within the limits."""
     kind = "gzip" if content.startswith(GZIP) else "zip"
     held = {name: stream.read() for name, stream in members(io.BytesIO(content), budget)}
     if "xl/workbook.xml" in map(str.lower, held):
-        yield from (Part("xlsx", [grid], f"sheet {name}") for name, grid in workbook.xlsx_sheets(held, budget))
+        yield from (Part("xlsx", [grid], f"sheet {name}") for name, grid in binary.xlsx_sheets(held, budget))
     elif "xl/workbook.bin" in held or "META-INF/manifest.xml" in held:
         yield Part("", f"is an xlsb or OpenDocument workbook; {_SAVE}")
     elif "[Content_Types].xml" in held:

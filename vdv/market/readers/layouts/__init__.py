@@ -1,17 +1,17 @@
 """Each vendor's table, as what sets it apart from a plain one. The first layout that fits a header reads it.
 
 A vendor is an entry of `LAYOUTS`: the columns that mark it, those that differ from a plain table's, and its clock.
-What it says in a title, a footer or the file's name goes in `notes.CAPTIONS`. To test it, add a small synthetic file to
-tests/market/readers/exports, and its result to exported.py beside that.
+What it says in a title, a footer or the file's name goes in `header.CAPTIONS`. To test it, add a small synthetic file
+to tests/market/readers/exports, and its result to exported.py beside that.
 """
 
 from dataclasses import replace
 from datetime import UTC
 
 from vdv.market.calendar import NEW_YORK
-from vdv.market.readers.clocks import Clock
-from vdv.market.readers.layouts import cboe_table, databento, futures, historical, side_by_side, vol_table
+from vdv.market.readers.layouts import futures, side_by_side, vendors
 from vdv.market.readers.layouts.layout import COLUMNS, STAMPS, Layout
+from vdv.market.readers.table import Clock
 
 _LAST_CHANGE = Clock(is_last_change=True)
 _THETADATA = Layout(
@@ -32,7 +32,7 @@ _FUTURES = Layout("VIX futures", columns=futures.COLUMNS, read=futures.read, nee
 PLAIN = Layout("plain table")
 
 LAYOUTS = (
-    Layout("Cboe quote table", "calls puts", side_by_side.COLUMNS, read=cboe_table.read, needs=("bid ask",)),
+    Layout("Cboe quote table", "calls puts", side_by_side.COLUMNS, read=side_by_side.read_cboe, needs=("bid ask",)),
     replace(SIDE_BY_SIDE, name="ORATS", marks="copra popra", columns=side_by_side.COLUMNS | {"spot": "spotpx"}),
     SIDE_BY_SIDE,
     replace(SIDE_BY_SIDE, twice=("bid ask", "side"), lacks="osi"),
@@ -49,7 +49,7 @@ LAYOUTS = (
             "early_ask": "ask1545",
             "early_underlying_price": "activeunderlyingprice1545 underlyingbid1545",
         },
-        read=historical.read_datashop,
+        read=vendors.read_datashop,
         needs=(),
     ),
     Layout(
@@ -63,7 +63,7 @@ LAYOUTS = (
         marks="bestbid bestoffer exdate|cpflag",
         # Its `root` is the prefix of a symbol from before 2010, and its `forward_price` is a model's.
         columns={"root": "", "forward": "", "underlying": "ticker", "secid": "secid", "last_trade": "lastdate"},
-        read=historical.read_optionmetrics,
+        read=vendors.read_optionmetrics,
         needs=(),
     ),
     _THETADATA,
@@ -74,7 +74,7 @@ LAYOUTS = (
         marks="tsrecv",
         columns={"bid": "bidpx00", "ask": "askpx00", "date": "tsrecv", "type": ""},
         clock=Clock(UTC, is_last_change=True),
-        read=databento.read,
+        read=vendors.read_databento,
         needs=("bid", "ask"),
     ),
     Layout("yfinance", "contractsymbol lasttradedate|inthemoney"),
@@ -96,7 +96,7 @@ LAYOUTS = (
     Layout(
         "vol table",
         columns={"years": "texp (years?|time)to(exp|expiry|maturity) years t tau ttm"},
-        read=vol_table.read,
+        read=vendors.read_vol_table,
         needs=("years", "forward", "strike", "bid ask bid_iv ask_iv"),
     ),
     replace(_FUTURES, name="CFE settlements", marks="product symbol"),

@@ -11,14 +11,15 @@ from vdv.market import calendar, checks
 from vdv.market.listings import could_list
 from vdv.market.problems import malformed, refusal
 from vdv.market.readers import times
+from vdv.market.readers.dates import ENGLISH_MONTHS, folded
 from vdv.market.readers.identity import expiries_of, symbol_column
-from vdv.market.readers.languages import ENGLISH_MONTHS, folded
 from vdv.market.readers.numbers import numbers
 from vdv.market.readers.options import read_options
 from vdv.market.readers.reading import Reading, Request
-from vdv.market.readers.sessions import Timing, close_of
+from vdv.market.readers.sessions import Timing
 from vdv.market.readers.table import Table
 from vdv.market.symbols import is_vix_future
+from vdv.market.valuation_time import close_of
 
 COLUMNS = {
     "product": "product root symbol ticker contract",
@@ -87,7 +88,7 @@ def _spots(table: Table) -> Bools:
 
 
 def read_history(table: Table, request: Request) -> Reading:
-    """Its contracts are named by month, as in `F (Jan 2026)`."""
+    """CFE's history of prices, whose contracts are named by month, as in `F (Jan 2026)`."""
     contracts = table.columns["expiry"][0]
     dated = contracts.rewritten(_monthly_expiry)
     contracts.refuse(dated.is_missing, "is not a contract such as F (Jan 2026)")

@@ -6,10 +6,9 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-from vdv.market.readers.clocks import Clock
 from vdv.market.readers.options import read_options
 from vdv.market.readers.reading import Reading, Request
-from vdv.market.readers.table import Table
+from vdv.market.readers.table import Clock, Table
 
 BID = "(best|px)?bid(price|px)?"
 ASK = "(best|px)?(ask|offer)(price|px)?"
@@ -71,7 +70,7 @@ class Layout:
     prefix: str = ""
 
     def positions(self, names: Sequence[str]) -> dict[str, list[int]]:
-        """Those of each role's columns."""
+        """For each role that the header has, the positions of the columns that may play it."""
         return {role: found for role in {**COLUMNS, **self.columns} if (found := self._of_role(names, role))}
 
     def fits(self, names: Sequence[str]) -> bool:
@@ -97,7 +96,7 @@ def find(names: Sequence[str], spellings: str, prefix: str = "") -> list[int]:
 
 @lru_cache(maxsize=4096)
 def plain_name(written: str) -> str:
-    """`Strike Price ($)`, `strike_price` and `strikePrice` are all `strikeprice`.
+    """A column's name without case, units or punctuation: `Strike Price ($)` and `strike_price` are `strikeprice`.
 
     What pandas calls an empty cell is dropped, and so is the path to the rows of a JSON file that was flattened.
     """
@@ -108,6 +107,6 @@ def plain_name(written: str) -> str:
 
 @lru_cache(maxsize=16_384)
 def _rank(name: str, spellings: str, prefix: str) -> int:
-    """From 1 for the likeliest spelling, and 0 for none."""
+    """Which of the spellings the name has, from 1 for the likeliest, or 0 for none."""
     matches = (re.fullmatch(f"({prefix})?({spelling})", name) for spelling in spellings.split())
     return next((rank for rank, match in enumerate(matches, 1) if match), 0)

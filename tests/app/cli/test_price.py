@@ -1,7 +1,7 @@
 import pytest
 import typer
 
-from vdv_app.cli.instrument_files import read_instruments
+from vdv_app.cli.price import read_instruments
 
 
 def test_a_symbol_with_a_dot_or_a_slash_is_no_file(tmp_path):

@@ -1,23 +1,60 @@
-"""Carrying a fit over to a later snapshot, whose expiries and strikes may differ."""
+"""Where a joint fit starts: from the at-the-money vols, or from an earlier fit with other expiries and strikes."""
 
 from datetime import datetime, timedelta
 
 import numpy as np
 
+from vdv import black
 from vdv.arrays import Floats
 from vdv.calibration.joint.objective import Objective
 from vdv.calibration.joint.unknowns import TENORS
-from vdv.calibration.warm_start import WarmStart
+from vdv.calibration.outcome import WarmStart
 from vdv.market.contracts import years_between
 from vdv.market.market import Market
 from vdv.model.timeline import SECOND
 from vdv.model.units import DAY
 
+SKEW_PREMIUM = 1.5
+"""The log contract's variance over the at-the-money variance, roughly."""
+ROUNDS, MOST_RESCALING = 2, 1.6
 RECENT = timedelta(hours=7)
 """The length of a session."""
 FURTHEST_EXPIRY = 8.0
-"""In half-spreads. Were a whole expiry further off than this, the fit could take all its quotes for outliers."""
+"""The largest starting error of a whole expiry, in half-spreads. Beyond it the fit would treat it as outliers."""
 SPX_OPTION, VIX_OPTION, VIX_LEVEL = range(3)
+
+
+def first_point(objective: Objective, departures: Floats) -> Floats:
+    slices, unknowns = objective.market.spx, objective.unknowns
+    years = np.array([0, *(quotes.years for quotes in slices)])
+    gaps = np.minimum(np.searchsorted(years, unknowns.edges[:-1], side="right"), len(slices)) - 1
+
+    # Neighbouring expiries can be hours apart, so their difference in variance is noisy, and may be negative.
+    ticks, totals = unknowns.clock(years), SKEW_PREMIUM * np.array([0, *(quotes.deviation**2 for quotes in slices)])
+    means = totals[1:] / ticks[1:]
+    logs = np.log(np.clip(np.diff(totals) / np.diff(ticks), means / 3, 3 * means))
+    levels = np.exp(np.convolve(np.pad(logs, 1, mode="edge"), [0.25, 0.5, 0.25], mode="valid"))[gaps]
+
+    for _ in range(ROUNDS):
+        point = unknowns.point(forward_variances=levels, departures=departures)
+        totals = np.interp(years, unknowns.edges, np.r_[0, np.cumsum(levels * np.diff(unknowns.clock(unknowns.edges)))])
+        wanted = totals * np.r_[1, _variance_ratios(objective, point)]
+        levels = levels * np.clip(np.diff(wanted) / np.diff(totals), 1 / MOST_RESCALING, MOST_RESCALING)[gaps]
+    return unknowns.point(forward_variances=levels, departures=departures)
+
+
+def _variance_ratios(objective: Objective, point: Floats) -> Floats:
+    """For each expiry, the market's variance over the model's: the median of the strikes nearest the money."""
+    slices = objective.market.spx
+    values = objective.spx.values(objective.unknowns.factor(point))
+    ratios = []
+    for quotes, prices in zip(
+        slices, np.split(values, np.cumsum([len(each.strikes) for each in slices])), strict=False
+    ):
+        near = np.argsort(np.abs(quotes.strikes - quotes.forward))[:5]
+        vols = black.implied_vol(quotes.forward, quotes.strikes[near], quotes.years, prices[near])
+        ratios.append(np.median(np.nan_to_num(quotes.mid_vols[near] / vols, nan=1)) ** 2)
+    return np.array(ratios)
 
 
 def make_warm_start(objective: Objective, point: Floats) -> WarmStart:
@@ -31,7 +68,7 @@ def make_warm_start(objective: Objective, point: Floats) -> WarmStart:
 
 
 def initial_departures(start: WarmStart, as_of: datetime) -> Floats:
-    """On another day, those of the first week belong to events that have passed or moved. The week's end stands in."""
+    """A warm start's offsets from the smooth curves. A new day resets the first week, whose events have moved."""
     tenors = np.arange(len(start.departures))
     first = 0 if abs(as_of - start.as_of) <= RECENT else min(int(np.searchsorted(TENORS, 7 * DAY)), len(tenors) - 1)
     return start.departures[np.maximum(tenors, first)]
@@ -53,7 +90,7 @@ def resume(objective: Objective, start: WarmStart) -> Floats | None:
 
 
 def _carried(corrections: Floats, market: Market, elapsed: float) -> Floats:
-    """Each expiry keeps its error by moneyness. A new one has none until the real pricer has seen it."""
+    """The earlier fit's corrections, carried by moneyness. A new expiry has none until the real pricer has seen it."""
     (kinds, years, moneyness), forwards = _labels(market)
     old_kinds, old_years, old_moneyness, errors = corrections
     carried, firsts = np.zeros(len(years)), np.flatnonzero(np.diff(kinds) + np.abs(np.diff(years))) + 1

@@ -1,19 +1,23 @@
-"""Excel workbooks, read once they are known to fit in memory."""
+"""Parquet files and Excel workbooks, read once they are known to fit in memory."""
 
 import io
 import re
 import zipfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import reduce
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 import xlrd
+from pyarrow import parquet
 from python_calamine import CalamineWorkbook, SheetTypeEnum
 
+from vdv.arrays import Ints
 from vdv.errors import SnapshotTooLargeError
-from vdv.market.readers.containers.budget import Budget, damage, too_large
-from vdv.market.readers.containers.grids import HEAD_ROWS, Grid, of_rows
+from vdv.market.limits import Budget, damage, too_large
+from vdv.market.readers.containers.grids import HEAD_ROWS, Grid, Texts, of_rows, texts
 
 CELL_BYTES = 16
 """The least that a cell of a real sheet takes in its XML."""
@@ -21,6 +25,42 @@ GAP_BYTES = 64
 """What an empty cell among the others takes in memory: 32 in calamine, and the rest on its way out."""
 _TAG = rb"<(?:[\w.-]+:)?"
 _PLACE = _TAG + rb"""(row|c)\b(?:[^<>]*?\sr\s*=\s*["']([A-Za-z]{0,8})(\d{0,12}))?[^<>]*?(/?)>"""
+
+
+def parquet_grid(content: bytes, budget: Budget) -> Grid:
+    """A Parquet file's table. Only the columns that a layout names are unpacked."""
+    with damage("Parquet file"):
+        metadata = parquet.read_metadata(pa.BufferReader(content))
+        groups = [metadata.row_group(index) for index in range(metadata.num_row_groups)]
+        budget.spend(
+            rows=max(metadata.num_rows, sum(group.num_rows for group in groups)),
+            # Not by column: Arrow ends the process where a column's own metadata is damaged.
+            size=sum(max(group.total_byte_size, 0) for group in groups),
+        )
+        flat = [field for field in metadata.schema.to_arrow_schema() if not pa.types.is_nested(field.type)]
+        for field in flat:
+            if pa.types.is_fixed_size_binary(field.type):
+                budget.spend(size=field.type.byte_width * metadata.num_rows)
+    head = [field.name for field in flat]
+
+    def below(row: int, positions: Sequence[int]) -> tuple[list[Texts], Ints]:
+        names = [head[position] for position in positions]
+        with damage("Parquet file"):
+            # As dictionaries, a long string that every row repeats is measured before it is copied.
+            table = parquet.ParquetFile(pa.BufferReader(content), read_dictionary=names).read(names, use_threads=False)
+            table.validate(full=True)
+            columns = [[_texts(chunk, budget) for chunk in table[name].chunks] for name in names]
+        return [pa.chunked_array(each, pa.string()).combine_chunks() for each in columns], np.arange(len(table)) + 1
+
+    return Grid("row", [head], below)
+
+
+def _texts(chunk: pa.Array, budget: Budget) -> Texts:
+    if not pa.types.is_dictionary(chunk.type):
+        return texts(chunk)
+    values = texts(chunk.dictionary)
+    budget.spend(size=4 * len(chunk) + pc.sum(pc.binary_length(values).take(chunk.indices), min_count=0).as_py())
+    return values.take(chunk.indices).fill_null("")
 
 
 def xlsx_sheets(members: Mapping[str, bytes], budget: Budget) -> Iterator[tuple[str, Grid]]:
@@ -43,7 +83,7 @@ def xlsx_sheets(members: Mapping[str, bytes], budget: Budget) -> Iterator[tuple[
 
 
 def xls_sheets(content: bytes, budget: Budget) -> Iterator[tuple[str, Grid]]:
-    """Not by calamine, which fills every sheet's rectangle as it opens the file: 500 MB for two far corners."""
+    """The sheets of an .xls file, read by xlrd. Calamine fills each sheet's rectangle: 500 MB for two far corners."""
     with damage("Excel workbook, or one with a password"):
         book = xlrd.open_workbook(file_contents=content, on_demand=True, ragged_rows=True, logfile=io.StringIO())
 

@@ -1,21 +1,46 @@
-"""A model on a grid that is coarse enough to draw."""
+"""What charts of a calibration need: its vols beside the market's bids and asks, and its model on a coarse grid."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from vdv import black
 from vdv.arrays import Floats
+from vdv.calibration.diagnostics import quoted_values
 from vdv.front.calibration import Calibration
+from vdv.market.market import Market, Slice
 from vdv.model.diffusion import Diffusion
 from vdv.model.timeline import graded_steps
 from vdv.model.units import DAY, POINTS
 
 WEEK = 7 * DAY
-LEVELS = 60
-BAND = (0.05, 0.95)
-REACH = (0.005, 0.99)
+VIX_LEVELS = 60
+DRAWN_QUANTILES = (0.05, 0.95)
+COVERED_QUANTILES = (0.005, 0.99)
 """The levels cover these quantiles of VIX at every time. Beyond them the tables are mostly extrapolation."""
-STEPS = 20
+TIME_STEPS = 20
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """An expiry's quotes, and the model's vols on the market's forward: NaN where no vol explains the price."""
+
+    quotes: Slice
+    model_vols: Floats
+    extrapolated: bool
+
+
+def compare(calibration: Calibration, market: Market) -> list[Comparison]:
+    """Every cleaned expiry, SPX first: the quotes and vols that the report's fit sums up."""
+    pricer = calibration._contents.pricer
+    return [
+        Comparison(
+            quotes,
+            black.implied_vol(quotes.forward, quotes.strikes, quotes.years, quoted_values(pricer, quotes)),
+            pricer.context.is_past_horizon(quotes.root, quotes.expiry),
+        )
+        for quotes in (*market.spx, *market.vix)
+    ]
 
 
 @dataclass(frozen=True)
@@ -40,15 +65,15 @@ class Outline:
 
 
 def outline(calibration: Calibration) -> Outline:
-    """As far as the last fitted expiry or future."""
+    """The model on a coarse grid, as far as the last fitted expiry or future."""
     model, fit = calibration._contents.pricer.model, calibration.report.fit
     last = max([each.years for each in fit.expiries if not each.extrapolated] + [each.years for each in fit.futures])
     vix, times = model.vix, _whole_weeks(min(last, float(model.vix.edges[-1])))
 
-    steps = graded_steps(vix.edges, first=min(WEEK, times[-1]), last=float(times[-1]), count=STEPS)
+    steps = graded_steps(vix.edges, first=min(WEEK, times[-1]), last=float(times[-1]), count=TIME_STEPS)
     laws = vix.laws(steps)
-    low, high, lowest, highest = (_quantile(vix, laws, share) for share in (*BAND, *REACH))
-    levels = np.geomspace(lowest.min(), highest.max(), LEVELS)
+    low, high, lowest, highest = (_quantile(vix, laws, share) for share in (*DRAWN_QUANTILES, *COVERED_QUANTILES))
+    levels = np.geomspace(lowest.min(), highest.max(), VIX_LEVELS)
     return Outline(
         times=times,
         vix=POINTS * levels,

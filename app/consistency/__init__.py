@@ -1,1 +1,0 @@
-"""The paper's consistency analysis, on a stored calibration."""
