@@ -14,7 +14,6 @@ from vdv_app.calibrations import endpoints as calibrations
 from vdv_app.calibrations.cache import CalibrationCache, preparing
 from vdv_app.context import Announce, BrokerIsUp, Context
 from vdv_app.dashboard import endpoints as dashboard
-from vdv_app.explain import endpoints as explain
 from vdv_app.fast_lane.routes import FastLane
 from vdv_app.files import endpoints as files
 from vdv_app.fits import endpoints as fits
@@ -29,7 +28,6 @@ from vdv_app.memory import Memory
 from vdv_app.openapi import complete_openapi
 from vdv_app.pricing import endpoints as pricing
 from vdv_app.risk import endpoints as risk
-from vdv_app.scenarios import endpoints as scenarios
 from vdv_app.snapshots import endpoints as snapshots
 from vdv_storage.calibrations import load
 from vdv_storage.database import Database
@@ -43,19 +41,7 @@ POST a snapshot, poll its job, then price off the stored result.
 Prices, strikes and VIX levels are in index points. Vols, rates and variances are annual decimals.
 The examples use a synthetic day: run the one under `POST /snapshots` first.
 """
-RESOURCES = (
-    snapshots,
-    files,
-    jobs,
-    calibrations,
-    fits,
-    consistency,
-    pricing,
-    risk,
-    scenarios,
-    explain,
-    health,
-)
+RESOURCES = (snapshots, files, jobs, calibrations, fits, consistency, pricing, risk, health)
 DOCS_FILES = "/static-offline-docs"
 PAGES = ("/dashboard", "/docs", "/openapi.json", DOCS_FILES)
 """The paths that the OpenAPI document leaves out."""

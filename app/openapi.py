@@ -8,11 +8,9 @@ from pydantic import TypeAdapter
 
 from vdv.hosting import SnapshotDocument
 from vdv_app.examples import examples
-from vdv_app.explain.schemas import ExplainRequest
 from vdv_app.pricing.schemas import PriceRequest
 from vdv_app.problems import ProblemDetails
-from vdv_app.risk.schemas import PortfolioRequest
-from vdv_app.scenarios.schemas import ScenariosRequest
+from vdv_app.risk.schemas import ExplainRequest, PortfolioRequest, ScenariosRequest
 
 REFERENCE = "#/components/schemas/{model}"
 IN_ORDER_OF_USE = ("snapshots", "jobs", "calibrations", "price", "portfolio", "scenarios", "explain")

@@ -11,7 +11,8 @@ from pydantic import BaseModel, Field
 from sqlalchemy.exc import OperationalError, TimeoutError as PoolTimeoutError
 from starlette.exceptions import HTTPException
 
-from vdv.hosting import Problem
+import vdv
+from vdv.hosting import PositionsTooLargeError, Problem
 from vdv_app.kit.prefix import prefix_of
 from vdv_storage import logs
 from vdv_storage.lookup import DISK_FULL, MissingError, PrunedError, UnreadableError, is_disk_full
@@ -87,6 +88,17 @@ class InvalidError(ApiError):
     @classmethod
     def at(cls, *faults: Problem) -> "InvalidError":
         return cls(describe(faults), faults)
+
+
+def refusal_of(error: vdv.SettingsError | vdv.InstrumentError) -> ApiError:
+    """The library's complaint about a setting or about positions, as the request's refusal."""
+    if isinstance(error, vdv.SettingsError):
+        return InvalidError(str(error), [Problem(error.field, str(error))])
+    if isinstance(error, PositionsTooLargeError):
+        return TooLargeError(f"{error}. The limits are VDV_MAX_INSTRUMENTS and VDV_MAX_UNPACKED_BYTES.")
+    problems = error.problems if isinstance(error, vdv.PositionsError) else ()
+    has_lines = problems and not problems[0].location.startswith("positions[")
+    return InvalidError(str(error), problems if has_lines else [Problem("positions", str(error))])
 
 
 def faults_of(errors: Iterable[Mapping[str, Any]], *, whole: str, skip: int = 0) -> list[Problem]:

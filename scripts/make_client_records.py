@@ -16,12 +16,10 @@ from pydantic import BaseModel
 from vdv.calibration import report
 from vdv.hosting import Tenor
 from vdv_app.calibrations import schemas as calibrations
-from vdv_app.explain import schemas as explain
 from vdv_app.jobs import schemas as jobs
 from vdv_app.positions import schemas as positions
 from vdv_app.pricing import schemas as pricing
-from vdv_app.risk import schemas as risk
-from vdv_app.scenarios import schemas as scenarios
+from vdv_app.risk import schemas as explain, schemas as risk, schemas as scenarios
 from vdv_app.snapshots import schemas as snapshots
 
 TARGET = Path(__file__).parents[1] / "vdv_client" / "results" / "records.py"

@@ -69,7 +69,7 @@ class Database:
 
     @property
     def is_full(self) -> bool:
-        """SQLite's disk has no room for another day, or a write of this process has lately found none."""
+        """SQLite's disk has no room for another day, or a write of this process found none in the last 30 seconds."""
         return self._is_short_of_space() or time.monotonic() < self._full_until
 
     def _is_short_of_space(self) -> bool:

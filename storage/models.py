@@ -164,7 +164,7 @@ class Job(Record):
 
 
 class IdleWorker(Base):
-    """A worker that has lately looked for a job and found none. One that cannot claim the job it finds drops out."""
+    """A worker that has just looked for a job and found none. One that cannot claim the job it finds drops out."""
 
     __tablename__ = "idle_workers"
 

@@ -10,8 +10,7 @@ import vdv
 from vdv.hosting import NEW_YORK, sample_bytes
 from vdv_storage.calibrations import LATEST_FIRST, NOT_WITHDRAWN
 from vdv_storage.models import JOINT_MODEL, Calibration, Job, Snapshot, Verdict
-from vdv_storage.snapshots import digest
-from vdv_storage.uploads import Upload
+from vdv_storage.snapshots import Upload, digest
 
 OLDEST_START = timedelta(days=7)
 

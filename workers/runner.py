@@ -25,7 +25,6 @@ log = logging.getLogger(__name__)
 Answer = TypeVar("Answer")
 
 RETRY_SECONDS = 0.25
-log = logging.getLogger(__name__)
 
 
 def run_job(queue: Queue, claim: Claim, *, on_lost: Callable[[], None] = lambda: None) -> None:

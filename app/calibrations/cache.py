@@ -7,11 +7,11 @@ import logging
 import os
 import sys
 import threading
-from collections import OrderedDict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from uuid import UUID
 
+from cachetools import LRUCache
 from sqlalchemy.exc import SQLAlchemyError
 
 import vdv
@@ -29,9 +29,9 @@ class CalibrationCache:
     """Holds the `size` most recently used, and the `pinned` one. Calling it loads one, which is slow."""
 
     def __init__(self, load: Callable[[UUID], vdv.Calibration], *, size: int) -> None:
-        self._load, self._size = load, size
+        self._load = load
         self.pinned: dict[UUID, vdv.Calibration] = {}
-        self._held: OrderedDict[UUID, vdv.Calibration] = OrderedDict()
+        self._held: LRUCache[UUID, vdv.Calibration] = LRUCache(size)
         self._ordering = threading.Lock()
         self._loading = threading.Lock()
         self._outage: SQLAlchemyError | None = None
@@ -39,9 +39,7 @@ class CalibrationCache:
     def peek(self, calibration_id: UUID) -> vdv.Calibration | None:
         """The calibration if it is in memory. This never waits for a load."""
         with self._ordering:
-            if calibration := self._held.get(calibration_id):
-                self._held.move_to_end(calibration_id)
-            return calibration or self.pinned.get(calibration_id)
+            return self._held.get(calibration_id) or self.pinned.get(calibration_id)
 
     def __call__(self, calibration_id: UUID) -> vdv.Calibration:
         if calibration := self.peek(calibration_id):
@@ -52,8 +50,6 @@ class CalibrationCache:
             calibration = self.peek(calibration_id) or self._load_once(calibration_id, known_outage)
             with self._ordering:
                 self._held[calibration_id] = calibration
-                if len(self._held) > self._size:
-                    self._held.popitem(last=False)
         return calibration
 
     def _load_once(self, calibration_id: UUID, known_outage: SQLAlchemyError | None) -> vdv.Calibration:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from pydantic import Field
 
 import vdv
-from vdv.hosting import LOCAL_VOLS, TERMINALS, Problem
+from vdv.hosting import LOCAL_VOLS, TERMINALS
 from vdv_app.kit.schemas import Input
-from vdv_app.problems import InvalidError
+from vdv_app.problems import refusal_of
 from vdv_storage.job_settings import JobSettings, Start
 from vdv_storage.models import JOINT_MODEL
 
@@ -51,7 +51,7 @@ class OrderQuery(Input):
             settings = vdv.Settings(model=self.model, **asked)
             start = _start(self.model, self.start)
         except vdv.SettingsError as error:
-            raise InvalidError(str(error), [Problem(error.field, str(error))]) from error
+            raise refusal_of(error) from error
         checked = asked | {"order": settings.projection_order, "history": settings.history}
         return Order(self.model, JobSettings(**checked, start=start), self.force)
 

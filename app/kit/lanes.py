@@ -19,10 +19,10 @@ from anyio import CancelScope, CapacityLimiter, to_thread
 from anyio.lowlevel import RunVar
 from fastapi import Request
 
-from vdv import Limits, SnapshotTooLargeError
+from vdv import InstrumentError, Limits, SettingsError, SnapshotTooLargeError
 from vdv.hosting import PositionsTooLargeError, StoppedError, stop_signal
 from vdv_app.context import Context, context_of
-from vdv_app.problems import ApiError, BadRequestError, BusyError, TooLargeError
+from vdv_app.problems import ApiError, BadRequestError, BusyError, TooLargeError, refusal_of
 
 Answer = TypeVar("Answer")
 
@@ -141,6 +141,8 @@ def _attempt(work: Callable[[Turn], Answer], turn: Turn) -> Answer | Lane | ApiE
         return outgrown.lane
     except StoppedError:
         return _abandoned()
+    except (SettingsError, InstrumentError) as error:
+        return refusal_of(error)
     except ApiError as error:
         return type(error)(str(error), error.faults)
 

@@ -6,7 +6,6 @@ held.origins(), held.skipped()                                   # for the answe
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import asdict, dataclass, replace
 from heapq import merge
 from operator import itemgetter
@@ -16,7 +15,6 @@ from pydantic import ValidationError
 
 import vdv
 from vdv.hosting import (
-    PositionsTooLargeError,
     Problem,
     UnpricedError,
     Workload,
@@ -30,7 +28,7 @@ from vdv_app.positions import schemas
 from vdv_app.positions.body import Pairs, fields_of, file_of, is_file, lists_of
 from vdv_app.pricing.schemas import instrument_of, terms_of
 from vdv_app.pricing.valuing import check_count, read_json, sample_of
-from vdv_app.problems import InvalidError, TooLargeError, describe, faults_of
+from vdv_app.problems import InvalidError, describe, faults_of
 
 Asked = TypeVar("Asked", bound=schemas.PositionsRequest)
 Found = TypeVar("Found")
@@ -90,13 +88,12 @@ class SentPositions(Generic[Asked]):
         """
         entries = [_dated(each, at) for each in self.entries]
         unpriced = at.unpriced(entries)
-        with refusing():
-            while True:
-                held = self._without(entries, unpriced)
-                try:
-                    return held, work(held.positions)
-                except UnpricedError as error:
-                    unpriced += [replace(each, position=held.places[each.position]) for each in error.unpriced]
+        while True:
+            held = self._without(entries, unpriced)
+            try:
+                return held, work(held.positions)
+            except UnpricedError as error:
+                unpriced += [replace(each, position=held.places[each.position]) for each in error.unpriced]
 
     def _without(self, entries: list[Entry], unpriced: list[vdv.UnpricedPosition]) -> HeldPositions:
         faults = {each.position: each for each in unpriced}
@@ -138,20 +135,6 @@ def read_positions(
     return sent, admit(turn, sent)
 
 
-@contextmanager
-def refusing() -> Iterator[None]:
-    """Makes the library's complaint about positions the request's refusal."""
-    try:
-        yield
-    except PositionsTooLargeError as error:
-        raise TooLargeError(f"{error}. The limits are VDV_MAX_INSTRUMENTS and VDV_MAX_UNPACKED_BYTES.") from error
-    except vdv.InstrumentError as error:
-        problems = error.problems if isinstance(error, vdv.PositionsError) else ()
-        if not problems or problems[0].location.startswith("positions["):
-            problems = (Problem("positions", str(error)),)
-        raise InvalidError(str(error), problems) from error
-
-
 def _sent(asked: Asked, entries: list[Entry]) -> SentPositions[Asked]:
     instruments = as_priced(each.instrument for each in entries if isinstance(each, vdv.Position))
     return SentPositions(asked, entries, Workload.of(instruments))
@@ -172,14 +155,13 @@ def _of_file(turn: Turn, content: bytes, asked: schemas.PositionsRequest, sheet:
     limits = vdv.Limits(unpacked_bytes=settings.max_unpacked_bytes, rows=rows, nesting=settings.max_nesting)
     if content.count(b",") > 3 and not any(mark in content for mark in (b"\n", b"\r", b"\0")):
         raise InvalidError.at(Problem("positions", "The file is all one line. With curl, use --data-binary and not -d"))
-    with refusing():
-        as_of = getattr(asked, "as_of", None)
-        entries = turn.within(
-            limits,
-            lambda own: vdv.read_positions(content, keep_bad_rows=True, sheet=sheet, as_of=as_of, limits=own),
-            row_bytes=ITEM_BYTES,
-            survey=lambda: survey_book(content, limits),
-        )
+    as_of = getattr(asked, "as_of", None)
+    entries = turn.within(
+        limits,
+        lambda own: vdv.read_positions(content, keep_bad_rows=True, sheet=sheet, as_of=as_of, limits=own),
+        row_bytes=ITEM_BYTES,
+        survey=lambda: survey_book(content, limits),
+    )
     check_count(turn, "positions", len(entries))
     return entries
 

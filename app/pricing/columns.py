@@ -19,12 +19,11 @@ _PRICED = (
     *("price", "implied_vol", "forward", "discount", "years", "extrapolated", "standard_error"),
     *("delta", "gamma", "vega", "theta", "vix_delta", "minimum_variance_delta"),
 )
-_SOURCE = ("calibration_id", "valuation_time", "verdict")
 RELEASED = {
-    "prices": (*_PRICED, "error", *_SOURCE),
-    "positions": (*_PRICED, "quantity", "multiplier", "value", *_SOURCE),
-    "scenarios": ("spx_shift", "vix_shift", "profit", *_SOURCE),
-    "buckets": ("risk", "expiry", "value", *_SOURCE),
+    "prices": (*_PRICED, "error", *SOURCE_COLUMNS),
+    "positions": (*_PRICED, "quantity", "multiplier", "value", *SOURCE_COLUMNS),
+    "scenarios": ("spx_shift", "vix_shift", "profit", *SOURCE_COLUMNS),
+    "buckets": ("risk", "expiry", "value", *SOURCE_COLUMNS),
 }
 NEWEST = ("starts_on", "passed_over")
 """The columns that have been added since the second release, in the order in which they were. They come last."""

@@ -24,7 +24,7 @@ from vdv_app.pricing.columns import (
     with_later_columns_last,
 )
 from vdv_app.pricing.schemas import TERMS, instrument_of, terms_of
-from vdv_app.pricing.valuing import check_count, chosen_by, needs, read_json, sample_of, valuing
+from vdv_app.pricing.valuing import check_count, chosen_by, needs, read_json, sample_of, valued
 from vdv_app.problems import InvalidError, describe, faults_of
 
 Item = vdv.Instrument | str | schemas.Unpriced
@@ -62,13 +62,13 @@ def price_symbols(turn: Turn, query: schemas.SymbolQuery) -> Response:
 
 def _price(turn: Turn, batch: schemas.PriceRequest) -> tuple[schemas.Prices, Iterator[Result]]:
     """The answer without its results, and those."""
-    with valuing(turn, chosen_by(turn, batch), batch) as (at, source):
-        if sample := sample_of(batch.instruments):
-            _needs(turn, at, [_dated(_item(sent), at) for sent in sample], greeks=batch.greeks, paths=batch.paths)
-        dated = [_dated(_item(sent), at) for sent in batch.instruments]
-        _needs(turn, at, dated, greeks=batch.greeks, paths=batch.paths)
-        instruments = [item for item in dated if isinstance(item, vdv.Instrument)]
-        priced = iter(at.price(instruments, greeks=batch.greeks, paths=batch.paths, seed=batch.seed))
+    at, source = valued(turn, chosen_by(turn, batch), batch)
+    if sample := sample_of(batch.instruments):
+        _needs(turn, at, [_dated(_item(sent), at) for sent in sample], greeks=batch.greeks, paths=batch.paths)
+    dated = [_dated(_item(sent), at) for sent in batch.instruments]
+    _needs(turn, at, dated, greeks=batch.greeks, paths=batch.paths)
+    instruments = [item for item in dated if isinstance(item, vdv.Instrument)]
+    priced = iter(at.price(instruments, greeks=batch.greeks, paths=batch.paths, seed=batch.seed))
     results = (
         _result(next(priced), item if _is_symbol(sent) else None) if isinstance(item, vdv.Instrument) else item
         for item, sent in zip(dated, batch.instruments, strict=True)
@@ -81,9 +81,9 @@ def _price_one(turn: Turn, query: schemas.SymbolQuery, *, greeks: bool) -> Respo
         item = named_by(query.symbol[0], {})
     except vdv.InstrumentError as error:
         raise InvalidError.at(Problem("symbol", str(error))) from error
-    with valuing(turn, chosen_by(turn, query), query) as (at, source):
-        _needs(turn, at, [dated := _dated(item, at)], greeks=greeks, paths=PATHS)
-        [result] = map(_result, at.price([item], greeks=greeks))
+    at, source = valued(turn, chosen_by(turn, query), query)
+    _needs(turn, at, [dated := _dated(item, at)], greeks=greeks, paths=PATHS)
+    [result] = map(_result, at.price([item], greeks=greeks))
     if isinstance(result, schemas.Unpriced):
         raise InvalidError.at(Problem("symbol", result.error))
     price = schemas.SymbolPrice(**source, **result.model_dump(exclude_unset=True))

@@ -1,7 +1,5 @@
 """What the routes that price have in common: reading a body, and getting a valuation."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
@@ -43,23 +41,12 @@ def chosen_by(turn: Turn, choice: Choice) -> Chosen:
     return choose(turn, choice.calibration_id, as_of=choice.as_of, allow_poor=choice.allow_poor)
 
 
-@contextmanager
-def valuing(turn: Turn, chosen: Chosen, levels: Levels) -> Iterator[Valued]:
-    """The chosen calibration at `levels`, and the fields of its `Source`. A bad setting refuses the request."""
+def valued(turn: Turn, chosen: Chosen, levels: Levels) -> Valued:
+    """The chosen calibration at `levels`, and the fields of its `Source`."""
     calibration = opened(turn, chosen.calibration_id)
     turn.needs(FUTURE_SECONDS * levels.futures_given)
-    with refusing_settings():
-        at = levels.of(calibration)
-        yield at, {**vars(chosen), "valuation_time": at.time, "spx_spot": at.spx_spot, "vix_spot": at.vix_spot}
-
-
-@contextmanager
-def refusing_settings() -> Iterator[None]:
-    """Makes the library's complaint about a setting the request's refusal."""
-    try:
-        yield
-    except vdv.SettingsError as error:
-        raise InvalidError(str(error), [Problem(error.field, str(error))]) from error
+    at = levels.of(calibration)
+    return at, {**vars(chosen), "valuation_time": at.time, "spx_spot": at.spx_spot, "vix_spot": at.vix_spot}
 
 
 def sample_of(items: list[Item]) -> list[Item]:

@@ -1,1 +1,1 @@
-"""Portfolios and vol surfaces."""
+"""A book's value, risk, scenarios and explained profit, and vol surfaces."""

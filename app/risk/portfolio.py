@@ -12,24 +12,22 @@ from vdv_app.kit.body import Body
 from vdv_app.kit.lanes import Turn
 from vdv_app.kit.schemas import as_json
 from vdv_app.kit.spreadsheet import csv_response
-from vdv_app.positions.service import HeldPositions, SentPositions, read_positions, refusing
+from vdv_app.positions.service import HeldPositions, SentPositions, read_positions
 from vdv_app.pricing.columns import ERROR_COLUMNS, SOURCE_COLUMNS, result_cells, source_cells, with_later_columns_last
 from vdv_app.pricing.schemas import TERMS, terms_of
 from vdv_app.pricing.service import GREEKS, QUOTE_FIELDS, greek_fields, quote_fields
-from vdv_app.pricing.valuing import Valued, chosen_by, needs, refusing_settings, valuing
+from vdv_app.pricing.valuing import Valued, chosen_by, needs, valued
 from vdv_app.risk import schemas
 
 
 def report(turn: Turn, body: Body, query: schemas.PortfolioQuery) -> Response:
-    sent, valued = read_positions(turn, body, schemas.PortfolioRequest, query, partial(_admit, table=query.table))
-    (at, source), asked = valued, sent.asked
+    sent, admitted = read_positions(turn, body, schemas.PortfolioRequest, query, partial(_admit, table=query.table))
+    (at, source), asked = admitted, sent.asked
     has_grid, has_buckets = _wanted(asked, query.table)
     sampling: dict[str, Any] = {"paths": asked.paths, "seed": asked.seed}
-    with refusing_settings():
-        held, book = sent.valued(at, partial(at.portfolio, **sampling))
-        with refusing():
-            scenarios = at.scenarios(held.positions, **_axes(asked), **sampling) if has_grid else None
-            buckets = at.buckets(held.positions, **sampling) if has_buckets else None
+    held, book = sent.valued(at, partial(at.portfolio, **sampling))
+    scenarios = at.scenarios(held.positions, **_axes(asked), **sampling) if has_grid else None
+    buckets = at.buckets(held.positions, **sampling) if has_buckets else None
     figures: dict[str, Any] = {"totals": _totals(book), "positions": [], "scenarios": scenarios, "buckets": buckets}
     whole, lines = schemas.Portfolio.model_validate(source | figures | held.skipped()), _lines(book, held)
     return _table(query.table, held, whole, lines) if query.format == "csv" else as_json(whole, positions=lines)
@@ -44,9 +42,9 @@ def _wanted(asked: schemas.PortfolioRequest, table: str) -> tuple[bool, bool]:
 def _admit(turn: Turn, sent: SentPositions[schemas.PortfolioRequest], *, table: str) -> Valued:
     asked, (has_grid, has_buckets) = sent.asked, _wanted(sent.asked, table)
     lengths = {name: len(axis) * has_grid for name, axis in _axes(asked).items()}
-    with valuing(turn, chosen_by(turn, asked), asked) as (at, source):
-        seconds = portfolio_seconds(at, sent.workload, paths=asked.paths, buckets=has_buckets, **lengths)
-        needs(turn, sent.workload, seconds)
+    at, source = valued(turn, chosen_by(turn, asked), asked)
+    seconds = portfolio_seconds(at, sent.workload, paths=asked.paths, buckets=has_buckets, **lengths)
+    needs(turn, sent.workload, seconds)
     return at, source
 
 

@@ -1,12 +1,14 @@
 from typing import Literal
+from uuid import UUID
 
 from pydantic import Field
 
 import vdv
 from vdv import hosting
+from vdv.hosting import MOST_SCENARIOS
 from vdv_app.calibrations.schemas import LatestQuery
 from vdv_app.kit.mirror import mirror
-from vdv_app.kit.schemas import Output
+from vdv_app.kit.schemas import Input, MarketTime, Output
 from vdv_app.kit.spreadsheet import Format
 from vdv_app.positions.schemas import Origin, PositionsQuery, PositionsRequest, Skipping
 from vdv_app.pricing.schemas import Choice, Greeks, Levels, LevelsAndFutures, Quote, Sampling, Source
@@ -76,3 +78,53 @@ class SurfaceSlice(Output):
 @mirror(vdv.Surface)
 class Surface(Source):
     pass
+
+
+@mirror(vdv.Scenario)
+class Scenario(Input):
+    pass
+
+
+class ScenariosRequest(PositionsRequest, Sampling, LevelsAndFutures, Choice):
+    scenarios: list[Scenario | str] | None = Field(
+        default=None,
+        description=f"Up to {MOST_SCENARIOS:,}. Each is a move or a built-in stress: {', '.join(vdv.STRESSES)}. "
+        "By default, all of those.",
+    )
+    smile: Literal["model", "sticky_strike"] = Field(
+        default="model", description="Whether smiles move as the model has them, or each option keeps its implied vol."
+    )
+    confidence: float = Field(default=0.99, ge=0.5, lt=1, description="For the value at risk and the shortfall.")
+
+
+@mirror(vdv.Scenario)
+class ScenarioRun(Output):
+    pass
+
+
+@mirror(vdv.ScenarioProfits)
+class ScenarioProfits(Skipping, Source):
+    pass
+
+
+class ExplainRequest(PositionsRequest, Sampling, LatestQuery):
+    from_calibration_id: str | None = Field(default=None, description="By default, the latest before the other.")
+    to_calibration_id: str | None = Field(default=None, description="By default, the latest.")
+
+
+@mirror(hosting.Parts)
+class Parts(Output):
+    pass
+
+
+@mirror(hosting.ExplainedLine)
+class ExplainedLine(Origin):
+    pass
+
+
+@mirror(vdv.Explanation)
+class Explanation(Skipping):
+    from_calibration_id: UUID
+    from_as_of: MarketTime
+    to_calibration_id: UUID
+    to_as_of: MarketTime

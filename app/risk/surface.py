@@ -11,7 +11,7 @@ from vdv_app.kit.lanes import Turn
 from vdv_app.kit.schemas import as_json
 from vdv_app.kit.spreadsheet import csv_response
 from vdv_app.pricing.columns import SOURCE_COLUMNS, source_cells
-from vdv_app.pricing.valuing import valuing
+from vdv_app.pricing.valuing import valued
 from vdv_app.problems import InvalidError
 from vdv_app.risk import schemas
 
@@ -19,14 +19,14 @@ MOST_ITEMS = 500
 
 
 def answer(turn: Turn, name: str, underlying: str, query: schemas.SurfaceQuery) -> Response:
-    with valuing(turn, choose(turn, name, allow_poor=query.allow_poor), query) as (at, source):
-        expiries = _items("expiries", query.expiries)
-        strikes, moneyness = _numbers("strikes", query.strikes), _numbers("moneyness", query.moneyness)
-        try:
-            turn.needs(surface_seconds(at, underlying, expiries, strikes=len(strikes or moneyness or ())))
-            found = at.surface(underlying, expiries=expiries, strikes=strikes, moneyness=moneyness)
-        except vdv.InstrumentError as error:
-            raise InvalidError.at(Problem("expiries", str(error))) from error
+    at, source = valued(turn, choose(turn, name, allow_poor=query.allow_poor), query)
+    expiries = _items("expiries", query.expiries)
+    strikes, moneyness = _numbers("strikes", query.strikes), _numbers("moneyness", query.moneyness)
+    try:
+        turn.needs(surface_seconds(at, underlying, expiries, strikes=len(strikes or moneyness or ())))
+        found = at.surface(underlying, expiries=expiries, strikes=strikes, moneyness=moneyness)
+    except vdv.InstrumentError as error:
+        raise InvalidError.at(Problem("expiries", str(error))) from error
     surface = schemas.Surface.model_validate(
         source | {"underlying": found.underlying, "moneyness": found.moneyness, "slices": found.slices}
     )

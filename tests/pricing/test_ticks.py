@@ -168,7 +168,7 @@ def test_knots_follow_a_kink_at_a_cells_edge():
 
 
 def test_a_flat_shape_is_blacks():
-    strikes, values, _ = shapes.time_values(np.zeros(shapes.STRIKE_COLUMNS), 0.2, 100.0)
+    strikes, values, _ = shapes.time_values(np.zeros(shapes.STRIKES), 0.2, 100.0)
     signs, high = np.where(strikes < 100, -1, 1), np.log(100 / strikes) / 0.2 + 0.1
     expected = signs * (100 * norm.cdf(signs * high) - strikes * norm.cdf(signs * (high - 0.2)))
     np.testing.assert_allclose(values, expected, rtol=1e-9)

@@ -19,8 +19,7 @@ from vdv.market import checks
 from vdv.market.document import FutureQuote, OptionQuote, SnapshotDocument
 from vdv.market.problems import MOST_LISTED, malformed, refusal
 from vdv.market.quotes import CALL, PUT, UNTYPED, Quotes
-from vdv.market.readers.reading import Reading, Request
-from vdv.market.readers.sessions import Timing
+from vdv.market.readers.reading import Reading, Request, Timing
 from vdv.market.valuation_time import valuation_time
 
 OWN_FORMAT = "vdv snapshot"

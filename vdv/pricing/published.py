@@ -71,9 +71,7 @@ def _settlements(time: datetime) -> tuple[datetime, datetime]:
 
 @lru_cache(maxsize=1024)
 def _settlement(wednesday: date) -> datetime:
-    """That week's VIX settlement: a day early if the Wednesday, or the Friday 30 days on, is a holiday."""
-    is_usual = calendar.is_trading_day(wednesday) and calendar.is_trading_day(wednesday + timedelta(days=30))
-    return calendar.opening_time(wednesday if is_usual else calendar.preceding(wednesday - timedelta(days=1)))
+    return calendar.opening_time(calendar.vix_weekly_expiry(wednesday))
 
 
 def _day(time: datetime) -> date:

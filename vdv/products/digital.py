@@ -14,7 +14,7 @@ from vdv.products.batch import NO_MOVE, Sampling, SolvedBatch
 from vdv.products.checks import LARGEST_LEVEL
 from vdv.products.vanilla import Vanilla, Vanillas
 
-SPREAD_HALF_WIDTH = 1e-4
+HALF_WIDTH = 1e-4
 """Half of the spread's width, as a share of the strike times the root of the years left."""
 
 
@@ -27,7 +27,7 @@ class Digital(Vanilla):
             raise InstrumentError(f"a digital's strike must be at least {1 / LARGEST_LEVEL:g}, not {self.strike:g}")
 
     def legs(self) -> list[tuple[float, int, float]]:
-        half = SPREAD_HALF_WIDTH * self.strike / 10
+        half = HALF_WIDTH * self.strike / 10
         return [(self.strike + way * self.sign * half, self.sign, -way / (2 * half)) for way in (-1, 1)]
 
     @classmethod
@@ -66,7 +66,7 @@ class Digitals(SolvedBatch):
         years = state.pricer.series(vanillas.root, vanillas.expiry).years
         sides, half = (
             np.where(vanillas.strikes < forward, -1.0, 1.0),
-            SPREAD_HALF_WIDTH * vanillas.strikes * np.sqrt(years),
+            HALF_WIDTH * vanillas.strikes * np.sqrt(years),
         )
         bought, sold = (
             replace(vanillas, strikes=vanillas.strikes + way * sides * half, signs=sides) for way in (-1, 1)

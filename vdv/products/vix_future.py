@@ -8,27 +8,17 @@ from typing import Self
 import numpy as np
 
 from vdv.arrays import Floats
-from vdv.instruments import Instrument
 from vdv.pricing.results import Price
 from vdv.pricing.state import State
 from vdv.products.batch import Sampling, SolvedBatch
-from vdv.products.checks import expiry_of
-from vdv.products.product import Product
+from vdv.products.spx_index import SpxFuture
 
 
 @dataclass(slots=True)
-class VixFuture(Product):
+class VixFuture(SpxFuture):
     expiry: date
 
-    NAME, TYPES, UNDERLYINGS, NEEDS = "a future", ("future",), ("VIX",), ("expiry",)
-    MULTIPLIER, IS_FUTURE, METHOD = 1000.0, True, "smile"
-
-    @classmethod
-    def of(cls, instrument: Instrument) -> Self:
-        return cls(instrument.root, expiry_of(instrument))
-
-    def legs(self) -> list[tuple[float, int, float]]:
-        return [(1.0, 0, 1.0)]
+    UNDERLYINGS, MULTIPLIER, METHOD = ("VIX",), 1000.0, "smile"  # type: ignore[assignment]
 
     @classmethod
     def batch(cls, contracts: Sequence[Self], sampling: Sampling) -> SolvedBatch:

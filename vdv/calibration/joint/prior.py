@@ -43,7 +43,7 @@ SPLINE_STIFFNESS = ((VOL, 1.5, 3.0), (RHO, 3.0, 2.0))
 """The cost of a slope, and of a curvature, from one spline to the next."""
 FAR = DAY * np.array([150, 340])
 """The tenors over which VIX's quotes run out, and the prior stiffens."""
-EVENT_HORIZONS = DAY * np.array([2, 11])
+EVENT_DAYS = DAY * np.array([2, 11])
 """Before these it loosens, since one event can shape a smile there. Not for η and k: live VIX prices would be wild."""
 FAR_STIFFENING, NEAR_LOOSENING = 2.0, 0.2
 FIRST_DAY_LOOSENING = 0.4
@@ -119,9 +119,7 @@ def departure_penalty(tenors: Floats) -> Floats:
         count = splines.stop - splines.start
         own[splines, splines] += sum(weight**2 * roughness(count, order) for order, weight in enumerate(weights, 1))
 
-    scales = np.outer(
-        np.interp(tenors, [*EVENT_HORIZONS, *FAR], [NEAR_LOOSENING, 1, 1, FAR_STIFFENING]), np.ones(BY_TENOR)
-    )
+    scales = np.outer(np.interp(tenors, [*EVENT_DAYS, *FAR], [NEAR_LOOSENING, 1, 1, FAR_STIFFENING]), np.ones(BY_TENOR))
     scales[:, : SPEED + 1] = np.maximum(scales[:, : SPEED + 1], 1)
     first_day = np.where(np.outer(tenors <= DAY, np.arange(BY_TENOR) != SPEED), FIRST_DAY_LOOSENING, 1)
     penalty = block_diag(*(np.outer(each, each) * own for each in scales * first_day))

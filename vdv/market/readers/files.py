@@ -12,7 +12,7 @@ from vdv.market.problems import WHAT_TO_SEND, inside, listed, refusal
 from vdv.market.readers.containers.unpacking import parts, path
 from vdv.market.readers.header import NoTableError, read_table
 from vdv.market.readers.reading import Reading, Request
-from vdv.market.readers.sessions import wanted_times
+from vdv.market.readers.times import wanted_times
 
 
 def read_file(

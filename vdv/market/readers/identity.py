@@ -19,8 +19,7 @@ from vdv.market.problems import refusal
 from vdv.market.quotes import CALL, PUT, UNTYPED, Quotes
 from vdv.market.readers import dates
 from vdv.market.readers.numbers import numbers
-from vdv.market.readers.reading import Reading, Request, unnamed_refusal
-from vdv.market.readers.sessions import Timing
+from vdv.market.readers.reading import Reading, Request, Timing, unnamed_refusal
 from vdv.market.readers.table import Column, Table
 from vdv.market.symbols import as_osi, series_of, sign_of, ticker
 

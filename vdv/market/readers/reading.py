@@ -11,7 +11,6 @@ from vdv.errors import SnapshotError
 from vdv.market.contracts import Underlying
 from vdv.market.problems import refusal
 from vdv.market.quotes import Quotes
-from vdv.market.readers.sessions import Timing
 from vdv.market.valuation_time import valuation_time
 
 
@@ -40,6 +39,26 @@ class Request:
 
 def unnamed_refusal(likely: Underlying) -> SnapshotError:
     return refusal("underlying", f"the file names none; if these options are on {likely}, pass underlying={likely}")
+
+
+@dataclass(frozen=True)
+class Timing:
+    """When a file's quotes were live, and `source` says how that is known. With no `moment`, it says why not.
+
+    `after_hours` is the time on a file that was taken outside the regular session. `is_vague` marks a file that gives
+    only its day, and takes its hour from the others. `doubt` is a warning about how the stamps were read.
+    """
+
+    moment: datetime | None
+    source: str
+    is_assumed: bool = False
+    is_vague: bool = False
+    after_hours: datetime | None = None
+    doubt: str | None = None
+
+    @property
+    def is_live_overnight(self) -> bool:
+        return self.after_hours is not None and self.moment == self.after_hours
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -1,8 +1,9 @@
-"""The time of a table's quotes, and the rows of that time where it holds several."""
+"""From the times in a file to the time of its quotes, by the hours in which Cboe trades SPX and VIX options."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
-from datetime import UTC, date, datetime, timedelta, tzinfo
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
 
 import numpy as np
 import pandas as pd
@@ -12,16 +13,75 @@ from numpy.typing import NDArray
 from vdv.arrays import Bools, Floats, Ints
 from vdv.errors import SnapshotError
 from vdv.market import calendar
+from vdv.market.problems import refusal
 from vdv.market.readers import dates, numbers
-from vdv.market.readers.reading import Request
-from vdv.market.readers.sessions import Timing, timing_of, wanted_times
+from vdv.market.readers.reading import Request, Timing
 from vdv.market.readers.table import Clock, Column, Table
-from vdv.market.valuation_time import SAME_MOMENT, in_new_york, is_same_day
+from vdv.market.valuation_time import SAME_MOMENT, close_of, in_new_york, is_same_day, last_close
 
+# The options trade this long after the index closes.
+LATE_TRADING = timedelta(minutes=15)
+# From this day they trade on in the Curb session, to this hour, but not after an early close.
+FIRST_CURB, CURB_END = date(2022, 4, 25), time(17)
+# The first day of each overnight timetable, and its start: at 03:00, and later at 20:15 the evening before.
+OVERNIGHT_STARTS = ((date(2021, 11, 22), timedelta(hours=-3, minutes=-45)), (date(2015, 3, 2), timedelta(hours=3)))
+MOST_NAMED = 15
 # Beyond this many different times, their fractions of a second are dropped, and then their seconds.
 MOST_STAMPS = 200
 _ROUNDED = re.compile(r"\d[.,]\d{1,5}E\+\d+")
 UNDATED = Timing(None, "the file does not give the time of its quotes")
+
+
+def timing_of(stamp: date, *, first_expiry: date | None = None) -> Timing:
+    """A stamp with no zone is New York's, and a date alone is that day's close."""
+    day = stamp.date() if isinstance(stamp, datetime) else stamp
+    if not calendar.FIRST_DAY + timedelta(weeks=1) < day < calendar.LAST_DAY - timedelta(weeks=1):
+        return Timing(None, f"its date, {day}, is outside the calendar")
+    if not isinstance(stamp, datetime):
+        if calendar.is_trading_day(day):
+            return Timing(close_of(day), f"the file is dated {day}, so it is valued at that day's close")
+        source = f"the file is dated {day}, a day with no trading, so it is valued at the last close"
+        return Timing(close_of(calendar.preceding(day)), source, is_assumed=True)
+
+    moment = in_new_york(stamp)
+    taken, day = f"the file was taken on {moment:%a %Y-%m-%d at %H:%M} New York time", moment.date()
+    if calendar.is_trading_day(day) and calendar.opening_time(day) <= moment <= close_of(day) + LATE_TRADING:
+        return Timing(moment, taken)
+    close = last_close(moment)
+    if day >= FIRST_CURB and (close.date(), close.time()) == (day, calendar.CLOSE) and moment.time() <= CURB_END:
+        return Timing(moment, f"{taken}, in the Curb session")
+    if not _is_overnight(moment, close):
+        source = f"{taken}, with the regular session over, so it is valued at the last close"
+        return Timing(close, source, is_assumed=True, after_hours=moment)
+    if first_expiry is not None and first_expiry <= close.date():
+        source = f"{taken} but still lists the last session's expired series, so it is valued at the last close"
+        return Timing(close, source, is_assumed=True, after_hours=moment)
+    source = f"{taken}, in the overnight session, so its quotes are taken as live and its spot as stale"
+    return Timing(moment, source, is_assumed=True, after_hours=moment)
+
+
+def wanted_times(moments: Sequence[datetime], as_of: datetime | None, *, has_repeats: bool) -> Bools:
+    """The times up to a quarter of an hour before `as_of`; or its whole day, if that holds each contract once."""
+    held = sorted(set(moments))
+    days = {moment.date(): moment for moment in held}
+    is_daily = len(days) > 1 and all(days[moment.date()] - moment <= SAME_MOMENT for moment in held)
+    names = list(map(str, days)) if is_daily else [f"{moment:%Y-%m-%dT%H:%M:%S}".removesuffix(":00") for moment in held]
+    holds = f"{len(names):,} times ({', '.join(names) if len(names) <= MOST_NAMED else f'{names[0]} to {names[-1]}'})"
+    if as_of is None:
+        raise refusal("as_of", f"the file holds {holds}; pass as_of to choose one, such as as_of={names[-1]}")
+    if is_daily or not has_repeats:
+        wanted = np.array([moment.date() == as_of.date() for moment in moments])
+    else:
+        wanted = np.array([timedelta() <= as_of - moment <= SAME_MOMENT for moment in moments])
+    if not wanted.any():
+        raise refusal("as_of", f"the file has no quotes at {as_of:%Y-%m-%dT%H:%M} New York time; it holds {holds}")
+    return wanted
+
+
+def _is_overnight(moment: datetime, close: datetime) -> bool:
+    session = calendar.following(close.date() + calendar.DAY)
+    start = next((start for first_day, start in OVERNIGHT_STARTS if session >= first_day), None)
+    return start is not None and moment >= datetime.combine(session, time(), calendar.NEW_YORK) + start
 
 
 def choose_time(table: Table, request: Request, keys: Ints, expiries: NDArray[np.datetime64]) -> tuple[Timing, Bools]:

@@ -13,8 +13,8 @@ from vdv.market.json_reader import OWN_FORMAT
 from vdv.market.parity import Pairs
 from vdv.market.problems import inside, listed, refusal, within
 from vdv.market.quotes import Quotes
-from vdv.market.readers.reading import Reading, Request, unnamed_refusal
-from vdv.market.readers.sessions import Timing, timing_of
+from vdv.market.readers.reading import Reading, Request, Timing, unnamed_refusal
+from vdv.market.readers.times import timing_of
 from vdv.market.valuation_time import SAME_MOMENT, SAME_VISIT, is_same_day, last_close
 
 # How far a file's own time to expiry may be from ours: a long weekend, and its day count's share.

@@ -14,7 +14,8 @@ from vdv.model.interpolation import first_of_four, lagrange
 from vdv.model.timeline import Steps, distinct, graded_steps, subdivide
 from vdv.model.units import DAY
 
-TIME_DEGREE = 3
+CUBIC = 3
+"""The degree of a panel's polynomial in the log of the life."""
 LAST_HOURS, LAST_WIDENING = DAY / 4, 3
 """In an expiry's last hours VIX has little time left to move, so panels may be this many times wider."""
 WILD_VARIANCE, FIRST_SHARE = 0.2, 1 / 3
@@ -46,7 +47,7 @@ class Knots(NamedTuple):
         is_wild = vix.most_variances(back_through(ends)) > WILD_VARIANCE
         ends = np.log(np.union1d(ends, (ends[:-1] + FIRST_SHARE * np.diff(ends))[is_wild]))
         panels = subdivide(ends, np.diff(ends) / widest / np.where(ends[1:] <= np.log(LAST_HOURS), LAST_WIDENING, 1))
-        log_lives = subdivide(panels, np.full(len(panels) - 1, TIME_DEGREE))
+        log_lives = subdivide(panels, np.full(len(panels) - 1, CUBIC))
         lives = np.exp(log_lives)
         times, _ = graded_steps(np.union1d(np.r_[0, turns], lives), first=shortest, last=lives[-1], count=grids.steps)
         steps = vix.resolved(back_through(times), grids)
@@ -56,9 +57,7 @@ class Knots(NamedTuple):
 @kernel
 def stencil(log_lives: Floats, life: float, levels: Floats, level: float) -> tuple[int, int]:
     """The first knot of the life's panel, and the first of the four levels around `level`."""
-    knot = (
-        min(max(int(np.searchsorted(log_lives, np.log(life))) - 1, 0), len(log_lives) - 2) // TIME_DEGREE * TIME_DEGREE
-    )
+    knot = min(max(int(np.searchsorted(log_lives, np.log(life))) - 1, 0), len(log_lives) - 2) // CUBIC * CUBIC
     return knot, first_of_four(levels, level)
 
 
@@ -67,10 +66,8 @@ def interpolate(table: NDArray[np.floating], log_lives: Floats, life: float, lev
     """Interpolate `table[knot, level, column]` at one time to expiry and one level, by a cubic in the level."""
     log_life, row = np.log(life), np.zeros(table.shape[2])
     knot, first = stencil(log_lives, life, levels, level)
-    for i, j in np.ndindex(TIME_DEGREE + 1, 4):
-        weight = lagrange(log_lives[knot : knot + TIME_DEGREE + 1], i, log_life) * lagrange(
-            levels[first:][:4], j, level
-        )
+    for i, j in np.ndindex(CUBIC + 1, 4):
+        weight = lagrange(log_lives[knot : knot + CUBIC + 1], i, log_life) * lagrange(levels[first:][:4], j, level)
         known = table[knot + i, first + j]
         for column in range(len(row)):
             row[column] += weight * known[column]

@@ -19,11 +19,11 @@ CORE = 0.25
 GAP, FURTHEST_PUT = 1 / 16, 2000
 """The gap between a shape's columns, and the most widths that they reach below the forward."""
 BELOW = math.ceil(math.asinh(FURTHEST_PUT / CORE) / GAP)
-STRIKE_COLUMNS = BELOW + math.ceil(math.asinh(FURTHEST_CALL / CORE) / GAP)
+STRIKES = BELOW + math.ceil(math.asinh(FURTHEST_CALL / CORE) / GAP)
 """Column number `BELOW` is at the money."""
 REFINEMENT = 2
 """A smile's strikes to each column."""
-_NODES = CORE * np.sinh(GAP * (np.arange((STRIKE_COLUMNS - 3) * REFINEMENT) / REFINEMENT + 1 - BELOW))
+_NODES = CORE * np.sinh(GAP * (np.arange((STRIKES - 3) * REFINEMENT) / REFINEMENT + 1 - BELOW))
 """Their logs, in widths."""
 TAIL_MARGIN = 0.1
 """A shape reaches this far under the time values that a smile keeps, so that its end is not felt."""
@@ -32,17 +32,13 @@ TAIL_MARGIN = 0.1
 @kernel
 def shapes_of(transforms: Complexes, frequencies: Floats, log_strikes: Floats, weights: Complexes) -> Floats:
     """One for each transform. The other arguments are an `Inversion`'s, at whose nearest strikes each is inverted."""
-    shapes, places, known = (
-        np.empty((len(transforms), STRIKE_COLUMNS)),
-        np.empty(STRIKE_COLUMNS),
-        np.empty(STRIKE_COLUMNS),
-    )
+    shapes, places, known = np.empty((len(transforms), STRIKES)), np.empty(STRIKES), np.empty(STRIKES)
     for row, transform in enumerate(transforms):
         width = math.sqrt(-8 * math.log(transform[0].real))
         count = min(int(np.searchsorted(frequencies, 2 * FREQUENCY_CUTOFF / width)) + 1, len(transform))
         squares = frequencies[:count] ** 2 + 0.25
         excess, ends = (np.exp(-(width**2) * squares / 2) - transform[:count]) / squares, [BELOW, BELOW]
-        for side, columns in enumerate((range(BELOW - 1, -1, -1), range(BELOW, STRIKE_COLUMNS, 1))):
+        for side, columns in enumerate((range(BELOW - 1, -1, -1), range(BELOW, STRIKES, 1))):
             for j in columns:
                 pick = int(np.searchsorted(log_strikes, CORE * width * math.sinh(GAP * (j - BELOW))))
                 if not 0 < pick < len(log_strikes):
@@ -61,10 +57,10 @@ def shapes_of(transforms: Complexes, frequencies: Floats, log_strikes: Floats, w
 @kernel
 def _on_the_columns(places: Floats, known: Floats) -> Floats:
     """Interpolate a shape onto the columns by cubics, and continue it by the mean slope of its last few places."""
-    shape, last = np.empty(STRIKE_COLUMNS), len(places) - 1
+    shape, last = np.empty(STRIKES), len(places) - 1
     if last < 4:
         raise ValueError("a smile has too few strikes with a time value")
-    for j in range(STRIKE_COLUMNS):
+    for j in range(STRIKES):
         place = GAP * (j - BELOW)
         if places[0] <= place <= places[last]:
             first, shape[j] = first_of_four(places, place), 0

@@ -18,8 +18,8 @@ from vdv.model.units import DAY
 from vdv.pricing.inversion import inversion
 from vdv.pricing.smile import Smile, convex_fields
 from vdv.pricing.spx import FREQUENCY_CUTOFF, frequency_blocks
-from vdv.pricing.ticks.knots import TIME_DEGREE, Knots, interpolate, mapped_zeros, stencil
-from vdv.pricing.ticks.shapes import STRIKE_COLUMNS, shapes_of, time_values
+from vdv.pricing.ticks.knots import CUBIC, Knots, interpolate, mapped_zeros, stencil
+from vdv.pricing.ticks.shapes import STRIKES, shapes_of, time_values
 from vdv.threads import in_parallel
 
 RUNG_GAP, MOST_NODES_A_RUNG = 0.2, 5
@@ -56,7 +56,7 @@ class SpxTable:
 
         self.log_lives, self.levels, self.rungs = knots.log_lives, levels, levels[rungs]
         self.log_widths = np.log(widths)[..., None]
-        self.shapes = mapped_zeros((*transforms.shape[:2], STRIKE_COLUMNS), np.float32)
+        self.shapes = mapped_zeros((*transforms.shape[:2], STRIKES), np.float32)
         self._transforms: Complexes | None = transforms
         self._inverse, self._is_missing = inverse, np.full(transforms.shape[:2], True)
 
@@ -67,7 +67,7 @@ class SpxTable:
     def smile(self, life: float, level: float, *, forward: float) -> Smile:
         if self._transforms is not None:
             knot, rung = stencil(self.log_lives, life, self.rungs, level)
-            self._invert(slice(knot, knot + TIME_DEGREE + 1), slice(rung, rung + 4))
+            self._invert(slice(knot, knot + CUBIC + 1), slice(rung, rung + 4))
         fields = _read(self.log_widths, self.shapes, self.log_lives, self.levels, self.rungs, life, level, forward)
         return Smile(forward, *fields)
 

@@ -1,4 +1,4 @@
-"""A model's tables, each solved when it is first needed, and dropped when it is the least lately used.
+"""A model's tables, each solved when it is first needed, and dropped when it is the least recently used.
 
 A table costs as much as some tens of full solves. So only listed expiries have one, since an unlisted one may never be
 asked for again.

@@ -13,15 +13,15 @@ from vdv.model.joint.factor import COEFFICIENTS, LEVEL, LIFTING, LIFTS, Factor, 
 from vdv.model.jumps import DEEP_FALL
 from vdv.model.timeline import Steps
 
-QUADRATURE_LEVELS = np.array([0.08, 0.2, 0.35, 0.6, 1, 1.7, 3, 6, 15, 50])
+Y_NODES = np.array([0.08, 0.2, 0.35, 0.6, 1, 1.7, 3, 6, 15, 50])
 """An average over Y is taken on these."""
 GAPS = np.array([0.08, 0.05, 0.04, 0.035, 0.036, 0.041, 0.05, 0.062, 0.082, 0.11])
-"""The gaps between the stored lattice's nodes near each of `QUADRATURE_LEVELS`, roughly, as shares of Y."""
-SHORTENED = 1 / (1 + (QUADRATURE_LEVELS / 30) ** 2)
-"""Roughly the share of a jump in Y that the ceiling leaves, from each of `QUADRATURE_LEVELS`."""
-USUAL = int(np.flatnonzero(QUADRATURE_LEVELS == 1)[0])
+"""The gaps between the stored lattice's nodes near each of `Y_NODES`, roughly, as shares of Y."""
+SHORTENED = 1 / (1 + (Y_NODES / 30) ** 2)
+"""Roughly the share of a jump in Y that the ceiling leaves, from each of `Y_NODES`."""
+USUAL = int(np.flatnonzero(Y_NODES == 1)[0])
 RAISED = slice(USUAL, USUAL + 4)
-"""The `QUADRATURE_LEVELS` from Y = 1 to where VIX has about doubled."""
+"""The `Y_NODES` from Y = 1 to where VIX has about doubled."""
 DIFFERENCE_STEP, LEAST_SOFTNESS = 1e-6, 0.05
 VIX_SHARE = 0.7
 """Roughly the share of VIX² that moves with Y."""
@@ -57,15 +57,13 @@ class Cells:
 
     def __init__(self, coarse: CoarseLattice, *, vix: float) -> None:
         self._coarse, self._unknowns, self._vix = coarse, coarse.unknowns, vix
-        self._shapes = Shapes(QUADRATURE_LEVELS, coarse.unknowns.ceiling)
+        self._shapes = Shapes(Y_NODES, coarse.unknowns.ceiling)
 
     def weigh(self, factor: Factor) -> None:
-        """Find the share of each cell's variance that is earned near each of `QUADRATURE_LEVELS`."""
+        """Find the share of each cell's variance that is earned near each of `Y_NODES`."""
         lattice, steps = self._coarse.lattice, Steps(factor.clock(factor.edges), np.arange(len(factor.coefficients)))
         levels, laws = lattice.levels, sweep_laws(self._coarse.at(factor).vix_generator, steps, lattice.at_spot)
-        hats = np.array(
-            [np.interp(np.log(levels), np.log(QUADRATURE_LEVELS), each) for each in np.eye(len(QUADRATURE_LEVELS))]
-        )
+        hats = np.array([np.interp(np.log(levels), np.log(Y_NODES), each) for each in np.eye(len(Y_NODES))])
         shares = (np.maximum(laws[:-1] + laws[1:], 0) * levels) @ hats.T
         self._shares = shares / shares.sum(axis=1, keepdims=True)
 
@@ -92,15 +90,15 @@ class Cells:
 
         ordinary, (diffusive, lifts) = (
             jumps.ordinary(vix=self._vix),
-            _vix_moves(coefficients, surfaces, QUADRATURE_LEVELS),
+            _vix_moves(coefficients, surfaces, Y_NODES),
         )
         small_lifts = np.sum(
             lifts * jumps.intensities(level[:, None])[:LIFTING] * ordinary.lifts[:LIFTING, :, None], axis=0
         )
         of_vix = surfaces.rho * diffusive * np.sqrt(level[:, None] * jumps.parts[0]) + small_lifts
-        moments = [mean(each) for each in whole_moments(coefficients, surfaces, QUADRATURE_LEVELS)]
+        moments = [mean(each) for each in whole_moments(coefficients, surfaces, Y_NODES)]
         ordinary_variance = jumps.variance(ordinary.squares)
-        elasticities = 1 + np.diff(np.log(ordinary_variance[:, RAISED])) / np.diff(np.log(QUADRATURE_LEVELS[RAISED]))
+        elasticities = 1 + np.diff(np.log(ordinary_variance[:, RAISED])) / np.diff(np.log(Y_NODES[RAISED]))
         return np.array(
             [
                 level,
@@ -132,7 +130,7 @@ def _least_vol_squared(coefficients: Floats, surfaces: Surfaces) -> Floats:
     """Y's drift down between lifts, times the gap between the stored lattice's nodes, both as shares of Y."""
     sizes = np.exp(coefficients[:, LIFTS].T)[..., None]
     intensities = surfaces.jumps.intensities(np.exp(coefficients[:, [LEVEL]]))[:LIFTING]
-    return np.asarray(GAPS * SHORTENED * np.sum(intensities * 2 * sizes * (np.sqrt(QUADRATURE_LEVELS) + sizes), axis=0))
+    return np.asarray(GAPS * SHORTENED * np.sum(intensities * 2 * sizes * (np.sqrt(Y_NODES) + sizes), axis=0))
 
 
 def _vix_moves(coefficients: Floats, surfaces: Surfaces, levels: Floats) -> tuple[Floats, Floats]:

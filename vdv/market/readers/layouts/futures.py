@@ -15,8 +15,7 @@ from vdv.market.readers.dates import ENGLISH_MONTHS, folded
 from vdv.market.readers.identity import expiries_of, symbol_column
 from vdv.market.readers.numbers import numbers
 from vdv.market.readers.options import read_options
-from vdv.market.readers.reading import Reading, Request
-from vdv.market.readers.sessions import Timing
+from vdv.market.readers.reading import Reading, Request, Timing
 from vdv.market.readers.table import Table
 from vdv.market.symbols import is_vix_future
 from vdv.market.valuation_time import close_of

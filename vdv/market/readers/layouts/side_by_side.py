@@ -23,9 +23,9 @@ from vdv.market.readers import dates, numbers
 from vdv.market.readers.layouts import layout
 from vdv.market.readers.layouts.layout import ASK, BID, plain_name
 from vdv.market.readers.options import are_sides_swapped, read_options
-from vdv.market.readers.reading import Reading, Request
-from vdv.market.readers.sessions import Timing, timing_of
+from vdv.market.readers.reading import Reading, Request, Timing
 from vdv.market.readers.table import Column, Table
+from vdv.market.readers.times import timing_of
 from vdv.market.symbols import sign_of
 
 SIDES = {"call": "(calls?|c)", "put": "(puts?|p)"}

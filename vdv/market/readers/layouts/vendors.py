@@ -11,8 +11,7 @@ from vdv.market.problems import refusal
 from vdv.market.quotes import Quotes
 from vdv.market.readers.identity import symbol_column
 from vdv.market.readers.options import read_options, values
-from vdv.market.readers.reading import Reading, Request
-from vdv.market.readers.sessions import Timing
+from vdv.market.readers.reading import Reading, Request, Timing
 from vdv.market.readers.table import Column, Table
 from vdv.market.valuation_time import close_of
 

@@ -14,20 +14,19 @@ from vdv_app.kit.spreadsheet import csv_response
 from vdv_app.positions.schemas import PositionsQuery
 from vdv_app.positions.service import SentPositions, read_positions
 from vdv_app.pricing.columns import source_cells
-from vdv_app.pricing.valuing import Valued, chosen_by, needs, refusing_settings, valuing
+from vdv_app.pricing.valuing import Valued, chosen_by, needs, valued
 from vdv_app.problems import TooLargeError
-from vdv_app.scenarios import schemas
+from vdv_app.risk import schemas
 
 MOST_CELLS = 50_000_000
 """Scenarios times positions: about a minute of one core."""
 
 
 def run(turn: Turn, body: Body, query: PositionsQuery) -> Response:
-    sent, valued = read_positions(turn, body, schemas.ScenariosRequest, query, _admit)
-    (at, source), asked, scenarios = valued, sent.asked, _scenarios(sent.asked)
+    sent, admitted = read_positions(turn, body, schemas.ScenariosRequest, query, _admit)
+    (at, source), asked, scenarios = admitted, sent.asked, _scenarios(sent.asked)
     options = asked.model_dump(include={"smile", "confidence", "paths", "seed"})
-    with refusing_settings():
-        held, found = sent.valued(at, lambda positions: at.run_scenarios(positions, scenarios, **options))
+    held, found = sent.valued(at, lambda positions: at.run_scenarios(positions, scenarios, **options))
     whole = schemas.ScenarioProfits.model_validate(source | asdict(found) | held.skipped())
     if query.format == "json":
         return as_json(whole)
@@ -47,8 +46,8 @@ def _admit(turn: Turn, sent: SentPositions[schemas.ScenariosRequest]) -> Valued:
     asked, chosen = sent.asked, chosen_by(turn, sent.asked)
     days = [0 if isinstance(each, str) else each["days"] for each in _scenarios(asked)]
     _check_size(len(days), len(sent.entries))
-    with valuing(turn, chosen, asked) as (at, source):
-        needs(turn, sent.workload, scenario_seconds(at, sent.workload, days, paths=asked.paths))
+    at, source = valued(turn, chosen, asked)
+    needs(turn, sent.workload, scenario_seconds(at, sent.workload, days, paths=asked.paths))
     return at, source
 
 

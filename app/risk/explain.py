@@ -8,7 +8,6 @@ from fastapi import Response
 import vdv
 from vdv.hosting import Problem, explain_seconds
 from vdv_app.calibrations.choice import Chosen, choose, opened
-from vdv_app.explain import schemas
 from vdv_app.kit.body import Body
 from vdv_app.kit.lanes import Turn
 from vdv_app.kit.schemas import as_json
@@ -19,6 +18,7 @@ from vdv_app.pricing.columns import with_newest_columns_last
 from vdv_app.pricing.schemas import TERMS, terms_of
 from vdv_app.pricing.valuing import needs
 from vdv_app.problems import InvalidError, NotFoundError
+from vdv_app.risk import schemas
 from vdv_storage.models import Verdict
 
 

@@ -1,1 +1,0 @@
-"""A portfolio's profit between two calibrations, and its parts."""

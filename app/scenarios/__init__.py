@@ -1,1 +1,0 @@
-"""A portfolio's profit in a list of scenarios."""
