@@ -1,8 +1,7 @@
-"""Uploads: reading several files as one snapshot, storing them, and reading them back."""
+"""Storing uploads, and reading them back as snapshots."""
 
 import sys
 from collections.abc import Sequence
-from dataclasses import dataclass
 from hashlib import sha256
 from uuid import UUID
 
@@ -10,35 +9,14 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session, selectinload
 
 import vdv
-from vdv.hosting import DEFAULT_LIMITS, read_named
 from vdv_storage.database import Database
 from vdv_storage.lookup import find
 from vdv_storage.models import FileContent, Snapshot, SnapshotFile
 from vdv_storage.settings import DEEPEST_NESTING
+from vdv_storage.uploads import Upload, read_uploads
 
 # What is stored was within the limits of its day, which may have been higher than today's.
 STORED = vdv.Limits(unpacked_bytes=sys.maxsize // 2, rows=sys.maxsize // 2, nesting=DEEPEST_NESTING)
-
-
-@dataclass(frozen=True)
-class Upload:
-    """A file's bytes. A bare request body has no name."""
-
-    name: str | None
-    content: bytes
-
-
-def read_uploads(
-    uploads: Sequence[Upload],
-    *,
-    as_of: str | None,
-    underlying: str | None = None,
-    expiry: str | None = None,
-    limits: vdv.Limits = DEFAULT_LIMITS,
-) -> vdv.Snapshot:
-    """Read the files as one snapshot. Raises SnapshotError, which names the file at fault."""
-    sources = [(upload.name, upload.content) for upload in uploads]
-    return read_named(sources, as_of=as_of, underlying=underlying, expiry=expiry, limits=limits)
 
 
 def digest(uploads: Sequence[Upload]) -> str:

@@ -10,7 +10,8 @@ import vdv
 from vdv.hosting import NEW_YORK, sample_bytes
 from vdv_storage.calibrations import LATEST_FIRST, NOT_WITHDRAWN
 from vdv_storage.models import JOINT_MODEL, Calibration, Job, Snapshot, Verdict
-from vdv_storage.snapshots import Upload, digest
+from vdv_storage.snapshots import digest
+from vdv_storage.uploads import Upload
 
 OLDEST_START = timedelta(days=7)
 

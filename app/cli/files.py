@@ -8,7 +8,7 @@ import typer
 import vdv
 from vdv.hosting import sample_bytes
 from vdv_app.cli.console import Exit, stop, tell
-from vdv_storage.snapshots import Upload, read_uploads
+from vdv_storage.uploads import Upload, read_uploads
 
 FLAGS = {"as_of": "--as-of", "underlying": "--underlying"}
 

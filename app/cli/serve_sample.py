@@ -13,7 +13,7 @@ from vdv_app.jobs.orders import OrderQuery
 from vdv_app.keys import service as keys
 from vdv_app.snapshots import service as snapshots
 from vdv_storage.models import Job, JobStatus
-from vdv_storage.snapshots import Upload
+from vdv_storage.uploads import Upload
 
 log = logging.getLogger(__name__)
 

@@ -14,7 +14,7 @@ from vdv_app.kit.lanes import Turn
 from vdv_app.kit.schemas import MarketTime, Output
 from vdv_app.positions.service import SPARE_ROWS
 from vdv_app.snapshots.service import check_size, reading
-from vdv_storage.snapshots import Upload
+from vdv_storage.uploads import Upload
 
 FEWEST_IN_A_CHAIN = 100
 

@@ -21,7 +21,8 @@ from vdv_app.problems import InvalidError, NotFoundError, TooLargeError
 from vdv_storage.lookup import find
 from vdv_storage.models import Calibration, FileContent, Job, JobStatus, Snapshot, SnapshotFile
 from vdv_storage.settings import Settings
-from vdv_storage.snapshots import STORED, Upload, digest, load, read_uploads
+from vdv_storage.snapshots import STORED, digest, load
+from vdv_storage.uploads import Upload, read_uploads
 
 Found = TypeVar("Found")
 

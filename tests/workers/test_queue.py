@@ -122,7 +122,7 @@ def test_one_workers_end_leaves_the_jobs_of_others(queue):
     assert [row(queue, job_id).status for job_id in jobs.values()] == ["queued", "queued", "running"]
 
 
-def test_a_worker_is_able_while_it_holds_a_job_or_has_lately_found_none(queue, clock):
+def test_a_worker_is_able_while_it_holds_a_job_or_has_just_found_none(queue, clock):
     add_job(queue)
     assert queue.able_workers() == set()
     assert queue.claim_next("busy")

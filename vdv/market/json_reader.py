@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from datetime import date, datetime
 from difflib import get_close_matches
+from itertools import repeat
 from typing import Any, get_args, get_type_hints
 
 import jiter
@@ -105,8 +106,8 @@ def _validate(
     return document, options or _columns(document["options"]), warnings
 
 
-def _columns(rows: Sequence[Mapping[str, Any]]) -> Quotes:
-    given = {name: [row.get(name) for row in rows] for name in _CONTRACT.union(*rows)}
+def _columns(rows: Sequence[Any]) -> Quotes:
+    given = {name: [*map(dict.get, rows, repeat(name))] for name in _CONTRACT.union(*rows)}
 
     def texts(name: str, convert: Callable[[Any], object], dtype: Any) -> NDArray[Any]:
         values = given.pop(name)

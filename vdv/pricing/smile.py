@@ -7,6 +7,8 @@ import numpy as np
 from vdv.arrays import Floats, kernel
 from vdv.black_kernel import smile_vols
 
+Fields = tuple[float, Floats, Floats, Floats, Floats]
+
 
 @dataclass(frozen=True)
 class Smile:
@@ -32,10 +34,17 @@ class Smile:
         floors = np.full(len(values), noise) if isinstance(noise, float) else noise
         return cls(forward, *convex_fields(strikes, values, floors, forward))
 
+    @property
+    def _fields(self) -> Fields:
+        return self.forward, self.strikes, self.values, self.below, self.above
+
     def time_value(self, strikes: Floats) -> Floats:
         """The out-of-the-money option's undiscounted price."""
-        values = _interpolate(self.forward, self.strikes, self.values, self.below, self.above, strikes.ravel())
-        return values.reshape(strikes.shape)
+        return _interpolate(self._fields, strikes.ravel()).reshape(strikes.shape)
+
+    def add_time_values(self, totals: Floats, strikes: Floats, weights: Floats) -> None:
+        """Add to each row of `totals` its weight times the time values at that row of `strikes`."""
+        _add_rows(totals, weights, strikes, self._fields)
 
     def value(self, strikes: Floats, signs: Floats) -> Floats:
         """The undiscounted price of a call (sign 1) or a put (−1)."""
@@ -43,7 +52,7 @@ class Smile:
 
     def scaled_values(self, strikes: Floats, signs: Floats, scales: Floats) -> Floats:
         """The options' values with the underlying multiplied by each of `scales`, [scale, strike]."""
-        return _scaled_values(self.forward, self.strikes, self.values, self.below, self.above, strikes, signs, scales)
+        return _scaled_values(self._fields, strikes, signs, scales)
 
     def vols(self, strikes: Floats, years: float) -> Floats:
         """Black vols, for comparing with quotes: zero where the time value is."""
@@ -52,11 +61,9 @@ class Smile:
 
 
 @kernel
-def _interpolate(
-    forward: float, nodes: Floats, values: Floats, below: Floats, above: Floats, strikes: Floats
-) -> Floats:
+def _interpolate(smile: Fields, strikes: Floats) -> Floats:
     """Delbourgo's rational interpolant: it matches prices and slopes at the nodes, and is convex when they are."""
-    answers = np.empty(len(strikes))
+    answers, (forward, nodes, values, below, above) = np.empty(len(strikes)), smile
     for i, strike in enumerate(strikes):
         if strike <= nodes[0]:
             answers[i] = values[0] * (strike / nodes[0]) ** (nodes[0] * below[0] / values[0])
@@ -77,20 +84,17 @@ def _interpolate(
 
 
 @kernel
-def _scaled_values(
-    forward: float,
-    nodes: Floats,
-    values: Floats,
-    below: Floats,
-    above: Floats,
-    strikes: Floats,
-    signs: Floats,
-    scales: Floats,
-) -> Floats:
-    answers = np.empty((len(scales), len(strikes)))
+def _add_rows(totals: Floats, weights: Floats, strikes: Floats, smile: Fields) -> None:
+    for row in np.flatnonzero(weights):
+        totals[row] += weights[row] * _interpolate(smile, strikes[row])
+
+
+@kernel
+def _scaled_values(smile: Fields, strikes: Floats, signs: Floats, scales: Floats) -> Floats:
+    answers, forward = np.empty((len(scales), len(strikes))), smile[0]
     for row, scale in enumerate(scales):
         own = strikes / scale
-        for i, time_value in enumerate(_interpolate(forward, nodes, values, below, above, own)):
+        for i, time_value in enumerate(_interpolate(smile, own)):
             answers[row, i] = scale * (time_value + max(signs[i] * (forward - own[i]), 0))
     return answers
 

@@ -144,11 +144,10 @@ class _Rungs:
 
     def spx_time_values(self, legs: Legs, rows: Ints, *, scales: Floats) -> Floats:
         assert legs.expiry is not None
-        values = np.zeros((len(rows), len(legs.strikes)))
-        for pricer, weights in zip(self._pricers, self._usual.weights[rows].T, strict=True):
-            if (near := np.flatnonzero(weights)).size:
-                smile = pricer.series(legs.root, legs.expiry).smile
-                values[near] += weights[near, None] * smile.time_value(legs.strikes / scales[near])
+        weights, strikes = self._usual.weights[rows], legs.strikes / scales
+        values = np.zeros(strikes.shape)
+        for rung, pricer in enumerate(self._pricers):
+            pricer.series(legs.root, legs.expiry).smile.add_time_values(values, strikes, weights[:, rung].copy())
         return np.asarray(np.maximum(values, 0) * scales)
 
     def vix_smiles(self, legs: Legs, rows: Ints, *, years: float) -> tuple[Floats, Floats]:

@@ -273,7 +273,7 @@ class Subtotal(Record):
 
 
 class Totals(Record):
-    """In currency. Only what is in the same unit for SPX and VIX is added across the two."""
+    """A book's value and Greeks, in currency. SPX's and VIX's are added only where they are in the same unit."""
 
     value: float
     theta: float
@@ -394,7 +394,7 @@ class Explanation(methods.ExplanationMethods):
 
 
 class SurfaceSlice(Record):
-    """One expiry."""
+    """The implied vols of one expiry."""
 
     root: str
     expiry: date

@@ -85,7 +85,7 @@ def test_part_of_a_chain_says_so_until_its_last_page_is_there():
     assert warns(read(json.loads(edited("schwab.json")) | {"isChainTruncated": True}), "only part of a chain")
 
 
-def test_a_quote_that_has_not_changed_lately_is_kept():
+def test_a_quote_that_has_not_changed_for_days_is_kept():
     rows = records_of("tradier.json")
     rows[0]["bid_date"], rows[1]["bid_date"] = 0, rows[1]["bid_date"] - 3 * 3_600_000
     assert not check(rows, "tradier.json").warnings
