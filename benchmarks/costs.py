@@ -18,6 +18,7 @@ from benchmarks.scoring import print_table
 from vdv import Instrument, Position
 from vdv.hosting import Workload, costs
 from vdv.market import calendar
+from vdv.quoting.blotter import workload_of
 
 PATHS, DAYS = 20_000, (30, 700)
 Task = tuple[Callable[[vdv.Valuation, Workload], float], Callable[[vdv.Valuation, list[Instrument]], object]]
@@ -58,7 +59,7 @@ def price(*, greeks: bool) -> Task:
 
 MOVES = [vdv.Scenario(spx=-0.01 * i, vix=i, spx_vol=0.01 * (i % 2), days=3 * (i % 2)) for i in range(4)]
 SCENARIOS: Task = (
-    lambda at, workload: costs.scenario_seconds(at, workload, [each.days for each in MOVES], paths=PATHS),
+    lambda at, workload: costs.scenario_seconds(at, workload, [each.days for each in MOVES], paths=PATHS, twists=0),
     lambda at, instruments: at.run_scenarios(held(instruments), MOVES, paths=PATHS),
 )
 GRID: Task = (
@@ -86,7 +87,7 @@ TASKS = {
 def ratio(stored: bytes, instruments: list[Instrument], task: Task, is_live: bool) -> float:
     calibration, (estimate, run) = vdv.Calibration.from_bytes(stored), task
     at = calibration.at(vix_spot=1.2 * calibration.at().vix_spot) if is_live else calibration.at()
-    seconds, began = estimate(at, Workload.of(instruments)), time.process_time()
+    seconds, began = estimate(at, workload_of(instruments, at.time)), time.process_time()
     run(at, instruments)
     return seconds / (time.process_time() - began)
 

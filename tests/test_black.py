@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 from vdv import black
+from vdv.black_kernel import deviation_near, scaled_time_value
 
 INVERSES = pytest.mark.parametrize("inverse", [black.implied_vol, black.searched_vol])
 
@@ -52,3 +53,13 @@ def test_arguments_broadcast(inverse):
     strikes, vols = np.array([80, 100, 130]), np.array([[0.2], [0.5]])
     implied = inverse(100, strikes, 0.5, black.time_value(100, strikes, 0.5, vols))
     assert implied == pytest.approx(np.broadcast_to(vols, (2, 3)))
+
+
+@pytest.mark.parametrize("error", [0.0, 1e-3, -0.02, 0.5, -1.0])
+def test_a_deviation_is_found_from_any_guess(error):
+    random = np.random.default_rng(0)
+    for deviation, distance in zip(np.exp(random.uniform(-7, 0.5, 200)), random.uniform(-6, 6, 200), strict=True):
+        terms = distance * deviation, np.exp(distance * deviation / 2)
+        value = scaled_time_value(*terms, deviation)
+        assert value * terms[1] == pytest.approx(black.time_value(1.0, terms[1] ** 2, 1.0, deviation), rel=1e-7)
+        assert deviation_near(*terms, value, deviation * (1 + error)) == pytest.approx(deviation, rel=1e-7)

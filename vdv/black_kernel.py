@@ -7,6 +7,9 @@ from vanilla_option_pricers.black_scholes import infer_bsm_implied_vol
 
 from vdv.arrays import Floats, kernel
 
+HALLEY_STEPS, LAST_STEP = 3, 2e-3
+"""Each step cubes the relative error, so one that is smaller than the second leaves about 1e-8."""
+
 
 @kernel
 def implied_vols(forward: Floats, strike: Floats, years: Floats, value: Floats) -> Floats:
@@ -30,13 +33,30 @@ def _vol(forward: float, strike: float, years: float, value: float) -> float:
 
 
 @kernel
-def unit_deviation(strike: float, value: float) -> float:
-    """The implied vol of a time value, at a forward of 1 and a year."""
-    return _vol(1.0, strike, 1.0, value)
-
-
-@kernel
 def unit_time_value(strike: float, deviation: float) -> float:
     """Black's time value at a forward of 1, for a standard deviation of the log return."""
     distance, half = abs(math.log(strike)) / deviation / math.sqrt(2), deviation / math.sqrt(8)
     return (min(strike, 1) * math.erfc(distance - half) - max(strike, 1) * math.erfc(distance + half)) / 2
+
+
+@kernel
+def scaled_time_value(log_strike: float, root: float, deviation: float) -> float:
+    """`unit_time_value` over √strike, for a caller that already has the strike's log and its square `root`."""
+    distance, half, ratio = abs(log_strike) / deviation / math.sqrt(2), deviation / math.sqrt(8), max(root, 1 / root)
+    return (math.erfc(distance - half) / ratio - math.erfc(distance + half) * ratio) / 2
+
+
+@kernel
+def deviation_near(log_strike: float, root: float, value: float, guess: float) -> float:
+    """The inverse of `scaled_time_value`, by Halley's method on its log. Without a close `guess` it starts afresh."""
+    deviation = guess
+    for _ in range(HALLEY_STEPS if guess > 0 else 0):
+        own, distance = scaled_time_value(log_strike, root, deviation), (log_strike / deviation) ** 2
+        slope = math.exp(-distance / 2 - deviation**2 / 8) / (math.sqrt(2 * math.pi) * own)
+        newton, bend = math.log(value / own) / slope, distance / deviation - deviation / 4 - slope
+        if not abs(newton) < deviation / 10:
+            break
+        deviation += newton / (1 + newton * bend / 2)
+        if abs(newton) < LAST_STEP * deviation:
+            return deviation
+    return _vol(1.0, root**2, 1.0, value * root)

@@ -156,3 +156,15 @@ def test_a_whole_number_among_a_workbooks_texts_shows_no_decimal_mark(typed):
 
 def test_a_side_may_be_typed_in_any_width_or_with_a_full_stop():
     assert read(f"Symbol,Side,Qty|{P},Ｓｅｌｌ,20|{C},Buy.,5") == [Position(PUT, -20), Position(CALL, 5)]
+
+
+def test_a_file_may_give_terms_in_the_words_of_a_desk():
+    rows = (
+        "SPX,3M,95%,put,,,1|SPX,2026-09-18,25d,put,80%,down-and-in,1|SPX,1Y,18%,variance swap,,,1|SPX,3M,7000,put,,,1"
+    )
+    assert [each.instrument for each in read(f"root,expiry,strike,type,barrier,barrier_type,quantity|{rows}")] == [
+        Instrument("SPX", "3M", "95%", "put"),
+        Instrument("SPX", date(2026, 9, 18), "25d", "put", barrier="80%", barrier_type="down-and-in"),
+        Instrument("SPX", "1Y", 0.18, "variance_swap"),
+        Instrument("SPX", "3M", 7000, "put"),
+    ]

@@ -172,3 +172,13 @@ def test_a_flat_shape_is_blacks():
     signs, high = np.where(strikes < 100, -1, 1), np.log(100 / strikes) / 0.2 + 0.1
     expected = signs * (100 * norm.cdf(signs * high) - strikes * norm.cdf(signs * (high - 0.2)))
     np.testing.assert_allclose(values, expected, rtol=1e-9)
+
+
+def test_vix_delta_from_a_table_is_the_bump_of_the_prices_even_in_the_tails(joint):
+    options = [vdv.Instrument("SPX", "2025-07-18", strike) for strike in np.geomspace(30, 60_000, 120)]
+    levels, bump = {"spx_spot": 5900, "valuation_time": "2025-06-05T11:00"}, joint.at()._state.vix_bump
+    found = [each.greeks.vix_delta for each in joint.at(vix_spot=19, **levels).price(options, greeks=True)]
+    up, down = (
+        [each.price for each in joint.at(vix_spot=19 + move, **levels).price(options)] for move in (bump, -bump)
+    )
+    np.testing.assert_allclose(found, np.subtract(up, down) / (2 * bump), rtol=1e-6, atol=1e-9)

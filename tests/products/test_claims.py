@@ -18,6 +18,7 @@ from vdv.pricing.pricer import Pricer
 from vdv.pricing.state import State
 from vdv.products.batch import Sampling
 from vdv.products.book import Book
+from vdv.products.table import contract_of
 from vdv.products.workload import Workload
 from vdv.simulation.greeks import BumpedMarket
 from vdv.simulation.noise import over_blocks
@@ -247,7 +248,9 @@ def test_a_touched_autocallable_has_only_its_strike(flat):
 
 def test_the_cost_grows_with_dates_contracts_and_moves():
     def cost(note=NOTE, count=1, moves=1):
-        return Workload.of([replace(note, expiry="2030-06-04")] * count).seconds(RESETS[0], paths=50_000, moves=moves)
+        return Workload.of([contract_of(replace(note, expiry="2030-06-04"))] * count).seconds(
+            RESETS[0], paths=50_000, moves=moves
+        )
 
     assert cost(replace(NOTE, period_months=12)) < cost() < cost(count=10) < cost(count=10, moves=100)
 

@@ -143,8 +143,8 @@ def test_a_barriers_greeks_are_bumps_of_live_levels_with_its_vanillas_vol_put_ba
     option = replace(plain, barrier=5600, barrier_type="down-and-out")
     now, vanilla = joint.at(spx_spot=5850).price([option, plain], paths=8000, greeks=True)
 
-    def at(spx_spot=5850, vega=now.greeks.vega, **levels):
-        own, other = joint.at(spx_spot=spx_spot, **levels).price([option, plain], paths=8000)
+    def at(spx_spot=5850, vega=now.greeks.vega, paths=8000, **levels):
+        own, other = joint.at(spx_spot=spx_spot, **levels).price([option, plain], paths=paths)
         return own.price - 100 * vega * (other.implied_vol - vanilla.implied_vol)
 
     up, down, step, vix = at(5860), at(5840), 10 * now.forward / 5850, joint.at().vix_spot
@@ -152,7 +152,8 @@ def test_a_barriers_greeks_are_bumps_of_live_levels_with_its_vanillas_vol_put_ba
     bumped = {
         "delta": (up - down) / (2 * step),
         "gamma": (up - 2 * now.price + down) / step**2 + 200 * now.greeks.vanna * skew(joint, plain, 5850),
-        "theta": at(5850 * carry, valuation_time="2025-06-05T16:00") - now.price,
+        # Tomorrow's paths are not today's, so this difference needs more of them.
+        "theta": at(5850 * carry, valuation_time="2025-06-05T16:00", paths=64_000) - at(paths=64_000),
         "vix_delta": at(vix_spot=vix + 0.5, vega=0) - at(vix_spot=vix - 0.5, vega=0),
     }
     for name, value in bumped.items():
@@ -188,7 +189,7 @@ def skew(calibration, option, spot):
         ({"barrier": 30, "barrier_type": "up-and-in", "root": "VIX"}, "on SPX"),
         ({"vix_above": 0.25}, "index points"),
         ({"vix_above": 30, "vix_below": 20}, "both above"),
-        ({"vix_below": 20, "type": "digital_put"}, "call or a put"),
+        ({"vix_knock_out": 20, "type": "digital_put"}, "call or a put"),
         ({"vix_below": 20, "expiry": "2025-06-03"}, "expired"),
     ],
 )

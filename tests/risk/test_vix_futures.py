@@ -53,3 +53,28 @@ def test_bad_futures_are_named(joint, given, cause):
     with pytest.raises(vdv.SettingsError, match=cause) as refusal:
         joint.at(vix_futures=given)
     assert refusal.value.field == "vix_futures"
+
+
+def test_forward_variance_follows_a_live_future_so_a_swap_stays_over_it(joint):
+    swap = Instrument("SPXW", "2025-10-17", type="variance_swap", start="2025-09-17", starts_on="open")
+    options = [Instrument("SPX", day, 6000) for day in ("2025-06-20", "2025-10-17")]
+    [future], plain = joint.price([FUTURES[3]]), joint.price([swap, *options])
+    live = joint.at(vix_futures={"2025-06-18": 16.7, "2025-09-17": 26}).price([swap, *options])
+    moves = [new.implied_vol / old.implied_vol for new, old in zip(live, plain, strict=True)]
+    assert 100 * live[0].implied_vol > 26
+    assert moves[0] == pytest.approx(26 / future.price, rel=0.03)
+    assert moves[1] == pytest.approx(1, abs=0.02)
+    assert 1.05 < moves[2] < moves[0]
+
+
+def test_a_forward_variance_swap_has_a_delta_in_its_future(joint):
+    book = [Position(Instrument("SPX", "2025-10-17", 0.2, "variance_swap", start="2025-09-19"), 100)]
+    deltas = {str(each.expiry): each.value for each in joint.at().buckets(book).spx_vix_futures_delta}
+    moves = [{"vix_futures": [{"expiry": "2025-09-17", "points": points}]} for points in (0.05, -0.05)]
+    up, down = joint.at().run_scenarios(book, moves).profits
+    assert deltas["2025-09-17"] == max(deltas.values()) == pytest.approx((up - down) / 0.1, rel=0.03)
+
+
+def test_a_scenario_that_moves_an_unlisted_future_is_refused(joint):
+    with pytest.raises(vdv.SettingsError, match=r"no expiry on 2025-07-15 \(did you mean 2025-07-16"):
+        joint.at().run_scenarios([Position(FUTURES[1], 1)], [{"vix_futures": {"2025-07-15": 1}}])

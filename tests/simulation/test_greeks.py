@@ -9,7 +9,6 @@ from vdv import Estimate, Greeks
 from vdv.model.grids import Grids
 from vdv.model.units import DAY
 from vdv.pricing.hedge import vix_per_return
-from vdv.simulation.greeks import with_scaled_returns
 from vdv.simulation.options import path_greeks
 from vdv.simulation.payoffs import PathOption
 
@@ -70,7 +69,7 @@ def test_greeks_agree_with_repricing_the_joint_model(joint):
 
     def at_fixed_vol(**market):
         """The value and its vega, with SPX's returns scaled until each vanilla has the vol that it had."""
-        models = [with_scaled_returns(model, factor) for factor in (0.95, 1.05)]
+        models = [model.with_scaled_returns(factor) for factor in (0.95, 1.05)]
         (low, high), (least, most) = ([each(own, **market) for own in models] for each in (value, vols))
         vega = (high - low) / (most - least)
         return value(**market) + vega * (vols() - vols(**market)), vega / 100
@@ -96,7 +95,7 @@ def test_greeks_agree_with_repricing_the_joint_model(joint):
 
 def test_scaling_returns_scales_the_smile_and_keeps_the_jumps_rates():
     model = with_jumps(black_scholes(), (-0.05, 0.03, 0.5))
-    scaled, logs = with_scaled_returns(model, 1.1), np.array([-0.1, 0, 0.05])
+    scaled, logs = model.with_scaled_returns(1.1), np.array([-0.1, 0, 0.05])
     np.testing.assert_allclose(scaled.jumps.intensities(scaled.psi), model.jumps.intensities(model.psi))
     before, after = smile(model, 0.1).vols(np.exp(logs), 0.1), smile(scaled, 0.1).vols(np.exp(1.1 * logs), 0.1)
     np.testing.assert_allclose(after, 1.1 * before, rtol=0.002)

@@ -8,6 +8,7 @@ import io
 import json
 import zipfile
 import zlib
+from bisect import bisect
 from dataclasses import asdict, dataclass
 from datetime import date
 
@@ -17,6 +18,8 @@ from vdv.arrays import Floats
 from vdv.calibration.outcome import WarmStart
 from vdv.calibration.report import Report
 from vdv.errors import FormatError
+from vdv.market import calendar
+from vdv.market.contracts import underlying
 from vdv.market.curves import LogLinearCurve
 from vdv.model.grids import Grids
 from vdv.model.model import Model
@@ -46,8 +49,8 @@ class Contents:
     @property
     def listed(self) -> list[tuple[str, date]]:
         """The roots and expiries of the snapshot's options and futures."""
-        fit = self.report.fit
-        return [*((each.root, each.expiry) for each in fit.expiries), *(("VIX", each.expiry) for each in fit.futures)]
+        options, futures = self.report.option_expiries, self.report.future_expiries
+        return [*((each.root, each.expiry) for each in options), *(("VIX", expiry) for expiry in futures)]
 
 
 def pack(contents: Contents) -> bytes:
@@ -86,17 +89,42 @@ def unpack(content: bytes) -> Contents:
         report = Report.model_validate(header["report"])
         model = Model.from_arrays(arrays, spot_index=int(header["spot_index"]))
         discounts, forwards = LogLinearCurve(*arrays["discounts"]), LogLinearCurve(*arrays["spx_forwards"])
-        context = Context(report.as_of, discounts, forwards, report.horizon.spx, report.horizon.vix, _quoted(report))
+        context = Context(
+            report.as_of,
+            discounts,
+            forwards,
+            report.horizon.spx,
+            report.horizon.vix,
+            _quoted(report),
+            carried_spans(report),
+        )
         pricer = Pricer(model, context, Grids(**header["grids"]))
         return Contents(report, pricer, arrays["k"], arrays["theta"], WarmStart.among(arrays, as_of=report.as_of))
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError, KeyError, TypeError, ValueError, RuntimeError) as error:
         raise FormatError(f"This is not a stored calibration, or it is damaged: {error}") from error
 
 
+def carried_spans(report: Report) -> dict[str, list[tuple[date, date]]]:
+    """The dates whose prices rest on carried quotes: from the quoted expiry before each carried one to the next."""
+    spans: dict[str, list[tuple[date, date]]] = {}
+    for name, market in (("SPX", "SPX"), ("VIX", "VIX"), ("future", "VIX")):
+        own = report.fit.futures if name == "future" else [e for e in report.fit.expiries if underlying(e.root) == name]
+        quoted = sorted(each.expiry for each in own)
+        listed = (each for each in report.carried if underlying(each.root) == market and each.expiry not in quoted)
+        lasts = {
+            bisect(quoted, day): day
+            for day in sorted(each.expiry for each in listed if name == "future" or each.lowest_strike)
+        }
+        for gap, last in lasts.items():
+            first = quoted[gap - 1] + calendar.DAY if gap else date.min
+            spans.setdefault(name, []).append((first, quoted[gap] - calendar.DAY if gap < len(quoted) else last))
+    return spans
+
+
 def _quoted(report: Report) -> QuotedStrikes | None:
     expiries = [
         (each.root, each.years, each.lowest_strike, each.highest_strike)
-        for each in report.fit.expiries
+        for each in report.option_expiries
         if each.lowest_strike is not None and each.highest_strike is not None
     ]
     return QuotedStrikes.of(expiries) if expiries else None

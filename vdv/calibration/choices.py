@@ -1,8 +1,10 @@
 """What a fit is told. `settings.Settings` is the same, checked, with the model's name."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from vdv.history import History
+from vdv.market.events import Event
 
 PINNABLE = {"k": (0.01, 50.0), "rho": (-1.0, 1.0)}
 DEFAULT_ORDER = 3
@@ -17,6 +19,7 @@ class Choices:
     order: int | None = None
     local_vol: str = "fit"
     history: History | None = None
+    events: Sequence[Event] | None = None
 
     @property
     def pinned(self) -> list[str]:

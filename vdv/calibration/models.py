@@ -30,7 +30,7 @@ FITTERS = {
         fit=joint.fit_joint,
         grids=joint.GRIDS,
         stage_shares=joint.STAGE_SHARES,
-        own_settings=("history",),
+        own_settings=("history", "events"),
         starts_warm=True,
         meets_every_expiry=True,
     ),

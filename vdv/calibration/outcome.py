@@ -8,7 +8,7 @@ import numpy as np
 
 from vdv.arrays import Floats
 from vdv.calibration.least_squares import Stop
-from vdv.calibration.report import Consistency, FamilyCost, Fit, Method, Parameters
+from vdv.calibration.report import Consistency, FamilyCost, Fit, ImpliedEvent, Method, Parameters
 from vdv.errors import CalibrationError
 from vdv.history import History
 from vdv.market.market import Market
@@ -61,6 +61,7 @@ class Outcome:
     history: History | None = None
     stop: Stop | None = None
     costs: list[FamilyCost] | None = None
+    events: list[ImpliedEvent] | None = None
 
 
 def context_of(market: Market, *, spx_horizon: date, vix_horizon: date | None) -> Context:

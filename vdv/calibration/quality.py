@@ -1,6 +1,6 @@
 """The verdict on a calibration. docs/model.md lists the thresholds."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import Literal
 
@@ -11,6 +11,7 @@ from vdv.calibration.futures import kinked_futures, main_expiries
 from vdv.calibration.models import DEFAULT_MODEL
 from vdv.calibration.outcome import Outcome
 from vdv.calibration.report import (
+    CarriedExpiry,
     Crashes,
     ExpiryFit,
     Fit,
@@ -50,13 +51,18 @@ SETTLED_DAYS = 14
 
 
 def judge(
-    outcome: Outcome, market: Market, settings: Settings, basis: list[VarianceBasis], responses: Responses
+    outcome: Outcome,
+    market: Market,
+    settings: Settings,
+    basis: list[VarianceBasis],
+    responses: Responses,
+    carried: Sequence[CarriedExpiry] = (),
 ) -> Quality:
     """lv-vix fits neither SPX within the spread nor weekly VIX. It is fair at best, but not poor for that."""
     is_whole, main, fit = settings.fitter.meets_every_expiry, main_expiries(market), outcome.fit
     findings = [
         *_of_spx(fit, is_whole=is_whole),
-        *_of_vix([each for each in fit.expiries if underlying(each.root) == "VIX" and each.expiry in main]),
+        *_of_vix([each for each in fit.expiries if underlying(each.root) == "VIX" and each.expiry in main], carried),
         *_of_futures(fit.futures, main, is_whole=is_whole),
         *_of_curve(market),
         *(of_responses := list(_of_responses(responses))),
@@ -114,7 +120,10 @@ def _of_spx(fit: Fit, *, is_whole: bool) -> Iterator[Finding]:
         yield "fair", f"The first SPX expiry is {days:.0f} days away. No quote stands behind earlier SPX prices."
 
 
-def _of_vix(expiries: list[ExpiryFit]) -> Iterator[Finding]:
+def _of_vix(expiries: list[ExpiryFit], carried: Sequence[CarriedExpiry]) -> Iterator[Finding]:
+    if not expiries and any(underlying(each.root) == "VIX" and each.lowest_strike for each in carried):
+        yield "fair", "There are no VIX options. VIX smiles are carried from the calibration before."
+        return
     if not expiries:
         yield "fair", "There are no VIX options. VIX smiles come from SPX and a prior, and are flagged as extrapolated."
         return

@@ -209,6 +209,25 @@ class Quality(_Record):
     reasons: list[str]
 
 
+class CarriedExpiry(_Record):
+    """An expiry that the snapshot lacked. The fit took its prices from the calibration before, at the new levels."""
+
+    root: str
+    expiry: date
+    years: float
+    quoted_at: datetime = Field(description="The time of the last snapshot that had it.")
+    lowest_strike: float | None = Field(default=None, description="Null for a VIX future that has no options.")
+    highest_strike: float | None = None
+
+
+class ImpliedEvent(_Record):
+    """An event that was named, and the size that the options give it."""
+
+    time: datetime
+    name: str
+    implied_move: float = Field(description="One standard deviation of SPX's move on it, as a share: 0.01 is 1%.")
+
+
 class Start(_Record):
     """The calibration whose parameters a fit began with."""
 
@@ -252,3 +271,17 @@ class Report(_Record):
     dropped: dict[str, int] = Field(description="The snapshot's rows that were left out, by reason.")
     warnings: list[str]
     timings: dict[str, float] = Field(description="Seconds by stage.")
+    carried: list[CarriedExpiry] = Field(default=[], description="They are in none of `fit`'s figures.")
+    events: list[ImpliedEvent] = Field(default=[], description="Those named that are before the last SPX expiry.")
+
+    @property
+    def option_expiries(self) -> list[ExpiryFit | CarriedExpiry]:
+        """Every expiry of options, quoted or carried: SPX's and then VIX's, each in order of settlement."""
+        carried = [each for each in self.carried if each.lowest_strike is not None]
+        return sorted([*self.fit.expiries, *carried], key=lambda each: (each.root.startswith("VIX"), each.years))
+
+    @property
+    def future_expiries(self) -> list[date]:
+        """Every expiry of a VIX future, quoted or carried."""
+        carried = (each.expiry for each in self.carried if each.root.startswith("VIX"))
+        return sorted({*(each.expiry for each in self.fit.futures), *carried})

@@ -24,7 +24,7 @@ from vdv.pricing.pricer import Pricer
 from vdv.pricing.smile import Smile
 from vdv.pricing.spx import Transform, share_paid_below
 from vdv.pricing.vix import vix_smile
-from vdv.threads import both
+from vdv.threads import both, in_parallel
 
 FUTURES_BUMP, SMILE_BUMP, SHOCK = 1e-3, 0.03, 2.0
 """Shifts of VIX, as shares of it: to measure the futures, to measure VIX's smile, and as a shock to its vol."""
@@ -115,16 +115,12 @@ def _vix_smile(model: Model, history: History, grids: Grids) -> VixSmileResponse
 
 
 def _crashes(model: Model, grids: Grids) -> Crashes:
-    puts = [
-        CrashPut(
-            days=days,
-            strike_share=strike,
-            vix_below=CRASH_VIX,
-            paid_share=share_paid_below(model, days * DAY, grids, strike=strike, vix=CRASH_VIX / POINTS),
-            history_paid_share=0,
-        )
-        for days, strike in CRASH_PUTS.items()
-    ]
+    def put(days: int) -> CrashPut:
+        strike = CRASH_PUTS[days]
+        share = share_paid_below(model, days * DAY, grids, strike=strike, vix=CRASH_VIX / POINTS)
+        return CrashPut(days=days, strike_share=strike, vix_below=CRASH_VIX, paid_share=share, history_paid_share=0)
+
+    puts = in_parallel(put, CRASH_PUTS)
     return Crashes(puts=puts, deep_fall_share=deep_fall_share(model, 0, 1, grids), history_deep_fall_share=0)
 
 

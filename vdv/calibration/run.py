@@ -1,20 +1,24 @@
 """From a market to a fitted model and its report, whichever the model."""
 
 import hashlib
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
-from vdv.calibration.archive import Contents
+from vdv.calibration.archive import Contents, carried_spans
+from vdv.calibration.carry import with_carried
+from vdv.calibration.diagnostics import measure_fit
 from vdv.calibration.outcome import Outcome, no_options
 from vdv.calibration.progress import Listener, Stages
 from vdv.calibration.quality import judge, minor_futures_warning
-from vdv.calibration.report import Horizon, Report, Start
+from vdv.calibration.report import CarriedExpiry, Horizon, Report, Start
 from vdv.calibration.responses import measure_responses
 from vdv.calibration.settings import Settings
 from vdv.calibration.variance_basis import variance_basis
 from vdv.market.market import Market
 from vdv.model.grids import Grids
 from vdv.model.model import Model
+from vdv.pricing.pricer import Pricer
 from vdv.threads import single_threaded_blas
 from vdv.version import __version__
 
@@ -30,25 +34,35 @@ def fit_market(
 ) -> Contents:
     if not market.spx:
         raise no_options(market, "SPX", remedy="Add the day's SPX options, which give the forwards and the skew")
-    fit = partial(settings.fitter.fit, market, settings, stages, grids or settings.fitter.grids)
     with single_threaded_blas():
+        whole, carried = with_carried(market, start) if start else (market, [])
+        fit = partial(settings.fitter.fit, whole, settings, stages, grids or settings.fitter.grids)
+        reported = partial(_reported, market, settings, stages, carried)
         if start is None:
-            return _reported(market, settings, fit(None), stages, start=None)
+            return reported(fit(None), start=None)
         if start.warm_start is None:
             note = "The earlier calibration is of a release with other parameters, so the fit started cold."
         else:
-            warm = _reported(market, settings, fit(start.warm_start), stages, start=start.report)
+            warm = reported(fit(start.warm_start), start=start.report)
             if warm.report.quality.verdict != "poor":
                 return warm
             # The market may have moved too far for yesterday's shape, and a poor result must not be the start's fault.
             note = "The fit from the earlier calibration was poor, so it was done again from a cold start."
         cold = fit(None)
-        return _reported(market, settings, replace(cold, warnings=[note, *cold.warnings]), stages, start=None)
+        return reported(replace(cold, warnings=[note, *cold.warnings]), start=None)
 
 
 def _reported(
-    market: Market, settings: Settings, outcome: Outcome, stages: Stages, *, start: Report | None
+    market: Market,
+    settings: Settings,
+    stages: Stages,
+    carried: list[CarriedExpiry],
+    outcome: Outcome,
+    *,
+    start: Report | None,
 ) -> Contents:
+    """The fit is measured and judged on the market's own quotes, and not on any that were carried."""
+    outcome = replace(outcome, fit=measure_fit(outcome.pricer, market)) if carried else outcome
     context, basis = outcome.pricer.context, variance_basis(market)
     responses = measure_responses(outcome.pricer, settings.held_to)
     report = Report(
@@ -57,7 +71,7 @@ def _reported(
         version=__version__,
         fingerprint=_fingerprint(outcome.pricer.model),
         started_from=None if start is None else Start(as_of=start.as_of, fingerprint=start.fingerprint),
-        quality=judge(outcome, market, settings, basis, responses),
+        quality=judge(outcome, market, settings, basis, responses, carried),
         market_vix_spot=market.vix_spot,
         market_spx_spot=market.spx_spot,
         method=outcome.method,
@@ -71,10 +85,31 @@ def _reported(
         variance_basis=basis,
         horizon=Horizon(spx=context.spx_horizon, vix=context.vix_horizon),
         dropped=dict(market.dropped),
-        warnings=[*market.warnings, *outcome.warnings, *minor_futures_warning(outcome.fit, market, settings)],
+        warnings=[
+            *market.warnings,
+            *outcome.warnings,
+            *minor_futures_warning(outcome.fit, market, settings),
+            *_notes(market, carried, outcome),
+        ],
         timings=stages.timings,
+        carried=carried,
+        events=outcome.events or [],
     )
-    return Contents(report, outcome.pricer, outcome.speeds, outcome.mean_levels, outcome.warm_start)
+    pricer = outcome.pricer
+    if carried:
+        pricer = Pricer(pricer.model, replace(context, carried=carried_spans(report)), pricer.grids)
+    return Contents(report, pricer, outcome.speeds, outcome.mean_levels, outcome.warm_start)
+
+
+def _notes(market: Market, carried: list[CarriedExpiry], outcome: Outcome) -> Iterator[str]:
+    if carried:
+        since = min(each.quoted_at for each in carried)
+        yield (
+            f"The snapshot lacks {len(carried)} of the earlier calibration's expiries, which were carried to its "
+            f"levels. The oldest were last quoted at {since.isoformat()}."
+        )
+    if market.events and outcome.events is None:
+        yield "This model has no events, so the snapshot's were not used."
 
 
 def _fingerprint(model: Model) -> str:

@@ -7,6 +7,7 @@ from vdv.calibration.choices import PINNABLE, Choices
 from vdv.calibration.models import DEFAULT_MODEL, FITTERS, MODELS, Fitter
 from vdv.errors import SettingsError
 from vdv.history import read_history
+from vdv.market.events import read_events
 
 TERMINALS = ("stationary", "projection")
 LOCAL_VOLS = ("fit", "dupire", "dupire-iv")
@@ -17,7 +18,7 @@ POLYNOMIAL_ORDERS = (2, 6)
 class Settings(Choices):
     """The model, and the values of k (a year) and ρ where they are pinned rather than fitted.
 
-    `history` replaces the built-in figures that `lv-vix-joint` is held to.
+    `history` replaces the built-in figures that `lv-vix-joint` is held to, and `events` add to its snapshot's.
 
     The rest choose how `lv-vix` is built. `terminal` is ψ's terminal curve: "stationary", or the paper's "projection"
     onto polynomials of degree `order` (3 unless given). `local_vol` is the route to σ_LV: a "fit" through the forward
@@ -38,6 +39,8 @@ class Settings(Choices):
         self._check_method()
         if self.history is not None:
             object.__setattr__(self, "history", read_history(self.history))
+        if self.events is not None:
+            object.__setattr__(self, "events", read_events(self.events) or None)
 
     @property
     def fitter(self) -> Fitter:

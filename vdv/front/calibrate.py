@@ -1,7 +1,9 @@
 """From a snapshot to a calibration, and a small one that compiles every kernel ahead of time."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cache
+from typing import Any
 
 from vdv.calibration.models import DEFAULT_MODEL, FITTERS, MODELS
 from vdv.calibration.progress import Listener
@@ -12,6 +14,7 @@ from vdv.front.calibration import Calibration
 from vdv.history import History
 from vdv.instruments import Instrument
 from vdv.market.cleaning import clean
+from vdv.market.events import Event, read_events
 from vdv.market.market import Market
 from vdv.market.snapshot import Snapshot
 from vdv.model.grids import Grids
@@ -28,18 +31,23 @@ def calibrate(
     order: int | None = None,
     local_vol: str = "fit",
     history: History | None = None,
+    events: Iterable[Event | Mapping[str, Any]] | None = None,
     start: Calibration | None = None,
     progress: Listener | None = None,
 ) -> Calibration:
     """Fit a model to a day's SPX options, VIX options and VIX futures.
 
     `k` and `rho` pin those parameters, and `history` replaces the responses that `lv-vix-joint` is held to.
-    `terminal`, `order` and `local_vol` choose how `lv-vix` is built: see `Settings`. `start` is an earlier
-    `lv-vix-joint` calibration to begin from, which is faster. `progress` is called with the stage's name and the
+    `terminal`, `order` and `local_vol` choose how `lv-vix` is built: see `Settings`. `events` are scheduled news,
+    each a `time` and a `name`. `start` is an earlier `lv-vix-joint` calibration to begin from, which is faster, and
+    which supplies any expiries that the snapshot lacks. `progress` is called with the stage's name and the
     share done. The same arguments give the same result.
     Raises SettingsError, or CalibrationError with what the snapshot lacks.
     """
-    settings = Settings(model=model, k=k, rho=rho, terminal=terminal, order=order, local_vol=local_vol, history=history)
+    named = None if events is None else read_events(events) or None
+    settings = Settings(
+        model=model, k=k, rho=rho, terminal=terminal, order=order, local_vol=local_vol, history=history, events=named
+    )
     if not isinstance(snapshot, Snapshot):
         raise SnapshotError(f"calibrate takes a Snapshot, not a {type(snapshot).__name__}: use vdv.read_snapshot first")
     if not isinstance(start, Calibration | None):

@@ -13,13 +13,15 @@ from vdv.arrays import Floats
 from vdv.calibration import archive
 from vdv.calibration.report import Report
 from vdv.errors import InstrumentError
+from vdv.front.changes import Changes, changes
 from vdv.instruments import Instrument
 from vdv.market.snapshot import Snapshot
 from vdv.model.units import POINTS
 from vdv.pricing.results import Price, Unpriced
 from vdv.products.batch import PATHS
 from vdv.products.book import is_solved
-from vdv.risk.buckets import QuoteRisk
+from vdv.risk.marks import Marks
+from vdv.risk.quote_risk import QuoteRisk
 from vdv.risk.valuation import Valuation
 from vdv.risk.vix_futures import LiveFutures
 from vdv.simulation import consistency
@@ -51,14 +53,23 @@ class Calibration:
         vix_spot: float | None = None,
         valuation_time: datetime | date | str | None = None,
         vix_futures: LiveFutures | None = None,
+        marks: Marks | None = None,
+        smile: str = "model",
     ) -> Valuation:
         """The calibration at live levels and a later time, for prices and risk. What is not given stays as it was.
 
-        `vix_futures` maps expiries to prices, or lists an `expiry` and a `price` for each.
+        `vix_futures` maps expiries to prices, or lists an `expiry` and a `price` for each. `marks` are your own changes
+        to vols. With `smile="sticky_strike"`, each option keeps the implied vol that it had in the calibration.
         Raises SettingsError for a level or a time that the model does not reach.
         """
         return Valuation(
-            self._contents, spx_spot=spx_spot, vix_spot=vix_spot, time=valuation_time, vix_futures=vix_futures
+            self._contents,
+            spx_spot=spx_spot,
+            vix_spot=vix_spot,
+            time=valuation_time,
+            vix_futures=vix_futures,
+            marks=marks,
+            smile=smile,
         )
 
     def price(
@@ -81,6 +92,11 @@ class Calibration:
     def is_ready(self, instruments: Iterable[Instrument]) -> bool:
         """Whether `price` would take microseconds for each, with no equation left to solve."""
         return is_solved(self._contents.pricer, instruments)
+
+    def changes(self, earlier: "Calibration") -> Changes:
+        """How each forward, at-the-money vol, skew and VIX future has moved since `earlier`."""
+        spots = [(each.at().spx_spot, each.at().vix_spot) for each in (earlier, self)]
+        return changes(earlier._contents, self._contents, spots)
 
     def quote_risk(self, snapshot: Snapshot) -> QuoteRisk:
         """Raises SnapshotError unless `snapshot` is the one that was fitted. `Valuation.buckets` may be given it."""

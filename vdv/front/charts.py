@@ -67,7 +67,8 @@ class Outline:
 def outline(calibration: Calibration) -> Outline:
     """The model on a coarse grid, as far as the last fitted expiry or future."""
     model, fit = calibration._contents.pricer.model, calibration.report.fit
-    last = max([each.years for each in fit.expiries if not each.extrapolated] + [each.years for each in fit.futures])
+    fitted = [each.years for each in fit.expiries if not each.extrapolated] + [each.years for each in fit.futures]
+    last = max(fitted + [each.years for each in calibration.report.carried])
     vix, times = model.vix, _whole_weeks(min(last, float(model.vix.edges[-1])))
 
     steps = graded_steps(vix.edges, first=min(WEEK, times[-1]), last=float(times[-1]), count=TIME_STEPS)

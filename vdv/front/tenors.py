@@ -4,19 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field
-from scipy.special import ndtri
 
 from vdv.arrays import Floats
 from vdv.front.calibration import Calibration
 from vdv.market.contracts import underlying
 from vdv.model.units import DAY
-from vdv.pricing.pricer import Series
+from vdv.pricing.landmarks import at_the_money, skew
 
 TENOR_DAYS = (7, 30, 60, 91, 122, 182, 365)
-DELTA = 0.25
 DECIMALS = 6
-# The strikes among which a delta is sought, in at-the-money standard deviations from the forward.
-_DEVIATIONS = np.linspace(-3, 3, 241)
 
 
 class Tenor(BaseModel):
@@ -33,19 +29,20 @@ class Tenor(BaseModel):
 
 def tenors(calibration: Calibration) -> list[Tenor]:
     report, pricer = calibration.report, calibration._contents.pricer
-    fitted = [each for each in report.fit.expiries if not each.extrapolated]
+    fitted = [each for each in report.option_expiries if not pricer.context.is_past_horizon(each.root, each.expiry)]
     spx, vix = (
         [pricer.series(each.root, each.expiry) for each in fitted if underlying(each.root) == name]
         for name in ("SPX", "VIX")
     )
+    futures = [pricer.series("VIX", expiry) for expiry in report.future_expiries]
     spot = report.market_vix_spot or report.parameters.vix_spot
     years = DAY * np.array(TENOR_DAYS)
-    variances = _between(years, [(each.years, each.years * _at_the_money(each) ** 2) for each in spx])
+    variances = _between(years, [(each.years, each.years * at_the_money(each) ** 2) for each in spx])
     columns = {
         "spx_vol": np.sqrt(variances / years),
-        "spx_skew": _between(years, [(each.years, _skew(each)) for each in spx]),
-        "vix_vol": _between(years, [(each.years, _at_the_money(each)) for each in vix]),
-        "vix_future": _between(years, [(0.0, spot), *((each.years, each.model) for each in report.fit.futures)]),
+        "spx_skew": _between(years, [(each.years, skew(each)) for each in spx]),
+        "vix_vol": _between(years, [(each.years, at_the_money(each)) for each in vix]),
+        "vix_future": _between(years, [(0.0, spot), *((each.years, each.smile.forward) for each in futures)]),
     }
     return [
         Tenor(days=days, **{name: _stated(column[row]) for name, column in columns.items()})
@@ -63,20 +60,3 @@ def _between(years: Floats, points: Sequence[tuple[float, float]]) -> Floats:
         return np.full(len(years), np.nan)
     times, values = np.transpose(sorted(points))
     return np.asarray(np.interp(years, times, values, left=np.nan, right=np.nan))
-
-
-def _at_the_money(series: Series) -> float:
-    return float(series.smile.vols(np.array([series.smile.forward]), series.years)[0]) or np.nan
-
-
-def _skew(series: Series) -> float:
-    """A delta is Black's on the forward, at the strike's own vol. So the two strikes are where d₁ is ±0.674."""
-    root_years = np.sqrt(series.years)
-    moneyness = _at_the_money(series) * root_years * _DEVIATIONS
-    if np.isnan(moneyness[0]):
-        return np.nan
-    vols = series.smile.vols(series.smile.forward * np.exp(moneyness), series.years)
-    moneyness, vols = moneyness[vols > 0], vols[vols > 0]
-    minus_d1 = moneyness / (vols * root_years) - vols * root_years / 2
-    put, call = np.interp(ndtri([DELTA, 1 - DELTA]), minus_d1, vols, left=np.nan, right=np.nan)
-    return float(put - call)

@@ -66,6 +66,11 @@ def closing_time(day: date) -> datetime:
     return datetime.combine(day, _exchange().early_closes.get(day, CLOSE), NEW_YORK)
 
 
+def is_open(moment: datetime) -> bool:
+    day = moment.astimezone(NEW_YORK).date()
+    return is_trading_day(day) and opening_time(day) <= moment < closing_time(day)
+
+
 def third_friday(year: int, month: int) -> date:
     earliest = date(year, month, 15)
     return earliest + (FRIDAY - earliest.weekday()) % 7 * DAY

@@ -72,6 +72,7 @@ def clean_with_ledger(snapshot: Snapshot, inverse: Inverse) -> tuple[Market, Led
         vix_spot_problem=problem,
         spx_spot=snapshot.spx_spot if is_fresh(snapshot.spx_spot, forward_curve) else None,
         one_sided=one_sided,
+        events=snapshot.events,
     )
     return market, ledger
 

@@ -32,7 +32,7 @@ ROOTS = {
 
 
 def underlying(root: str) -> Underlying:
-    return _root(root).underlying
+    return (ROOTS.get(root) or _root(root)).underlying
 
 
 @lru_cache(maxsize=16_384)

@@ -8,6 +8,8 @@ from typing import Annotated, Literal, NotRequired
 from pydantic import BeforeValidator, ConfigDict, Field, with_config
 from typing_extensions import TypedDict  # Pydantic needs this one before Python 3.12.
 
+from vdv.market.events import Events
+
 _CLOSED = ConfigDict(extra="forbid", allow_inf_nan=False)
 _TYPES = {"c": "call", "p": "put"}
 _ISO_DAY = re.compile(r"(\d{4}-\d\d-\d\d|\d{8})([T ]00:00(:00(\.0+)?)?Z?)?")
@@ -93,5 +95,9 @@ class SnapshotDocument(TypedDict):
     ]
     vix_futures: NotRequired[
         Annotated[list[FutureQuote] | None, Field(description="Used where VIX options give no forward of their own.")]
+    ]
+    events: NotRequired[Annotated[Events | None, Field(description="Scheduled news, whose sizes the fit finds.")]]
+    synthetic: NotRequired[
+        Annotated[bool, Field(strict=True, description="The quotes are made up, so any real day outranks this one.")]
     ]
     options: Annotated[list[OptionQuote], Field(description="SPX and VIX options, unfiltered and in any order.")]

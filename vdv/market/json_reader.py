@@ -18,6 +18,7 @@ from pydantic_core import ErrorDetails
 from vdv.errors import Problem
 from vdv.market import checks
 from vdv.market.document import FutureQuote, OptionQuote, SnapshotDocument
+from vdv.market.events import Event, in_order
 from vdv.market.problems import MOST_LISTED, malformed, refusal
 from vdv.market.quotes import CALL, PUT, UNTYPED, Quotes
 from vdv.market.readers.reading import Reading, Request, Timing
@@ -54,6 +55,8 @@ def read_document(fields: Mapping[str, Any], request: Request) -> Reading:
         vix_spot=document.get("vix_spot"),
         rate=document.get("rate"),
         vix_futures=dict(sorted(futures)),
+        events=in_order(document.get("events") or ()),
+        synthetic=document.get("synthetic", False),
         warnings=warnings,
     )
 
@@ -127,8 +130,8 @@ def _problem(fault: ErrorDetails) -> Problem:
     if fault["type"] == "missing":
         return Problem(location, "is missing")
     if fault["type"] == "extra_forbidden":
-        schema = SnapshotDocument if len(path) == 1 else OptionQuote if path[0] == "options" else FutureQuote
-        known = list(schema.__annotations__)
+        schemas = {"options": OptionQuote, "vix_futures": FutureQuote, "events": Event}
+        known = list((SnapshotDocument if len(path) == 1 else schemas[str(path[0])]).__annotations__)
         close = get_close_matches(str(path[-1])[:40].lower(), known, n=1)
         hint = f"did you mean {close[0]}?" if close else f"the fields are {', '.join(known)}"
         return Problem(location, f"is not a known field; {hint}")

@@ -8,6 +8,7 @@ import numpy as np
 
 from vdv.arrays import Floats
 from vdv.market.curves import LogLinearCurve
+from vdv.market.events import Event
 
 
 @dataclass(frozen=True)
@@ -72,3 +73,4 @@ class Market:
     vix_spot_problem: str | None = None
     spx_spot: float | None = None
     one_sided: Mapping[str, str] = field(default_factory=dict)
+    events: tuple[Event, ...] = ()

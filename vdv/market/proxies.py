@@ -17,6 +17,8 @@ class Proxy:
     warning: str | None = None
 
 
+VIX_FUNDS = {"VXX": 1.0, "VIXY": 1.0, "UVXY": 1.5, "SVXY": -0.5, "SVIX": -1.0, "UVIX": 2.0}
+"""Each fund's daily return, as a multiple of that of the first two VIX futures."""
 PROXIES = {
     "ES": Proxy("SPX", ("future",), 50.0),
     "MES": Proxy("SPX", ("future",), 5.0),
@@ -30,24 +32,9 @@ PROXIES = {
         scale=0.1,
         warning="SPY is taken as a tenth of SPX; its own price differs by the fund's fees and unpaid dividends",
     ),
+    **{name: Proxy("VIX", ("spot",), 1.0) for name in VIX_FUNDS},
 }
-_FUNDS = (
-    "SPY",
-    "IVV",
-    "VOO",
-    "SSO",
-    "SDS",
-    "UPRO",
-    "SPXU",
-    "SPXL",
-    "SPXS",
-    "VXX",
-    "VIXY",
-    "UVXY",
-    "SVXY",
-    "UVIX",
-    "SVIX",
-)
+_FUNDS = ("SPY", "IVV", "VOO", "SSO", "SDS", "UPRO", "SPXU", "SPXL", "SPXS", *VIX_FUNDS)
 _ON_ES = "options on {} futures are not priced: the quarterly ones are American, and the others deliver a future"
 _NO_OPTIONS = {
     **{name: f"options on {name} are American, and only European ones are priced" for name in _FUNDS},

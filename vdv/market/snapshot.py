@@ -11,13 +11,13 @@ from typing import IO, TYPE_CHECKING, Any, TypeAlias
 
 from vdv.market.contracts import Underlying
 from vdv.market.document import SnapshotDocument
+from vdv.market.events import Event, in_order
 from vdv.market.json_reader import OWN_FORMAT
 from vdv.market.limits import Budget, Limits
 from vdv.market.listings import listing_doubt
 from vdv.market.problems import listed, refusal
 from vdv.market.quotes import Quotes
 from vdv.market.readers.reading import Reading, Request
-from vdv.market.readers.together import settle
 from vdv.market.valuation_time import SAME_MOMENT, is_same_day
 
 if TYPE_CHECKING:
@@ -60,6 +60,8 @@ class Snapshot:
     warnings: tuple[str, ...] = ()
     left_out: Mapping[str, int] = field(default_factory=dict)
     files: tuple[SourceFile, ...] = field(default=(), repr=False)
+    events: tuple[Event, ...] = ()
+    synthetic: bool = False
 
     def __len__(self) -> int:
         return len(self.options)
@@ -98,6 +100,7 @@ def read_named(
     # Imported here because they load pandas and Arrow, which a command such as `vdv --help` should not wait for.
     from vdv.market.readers.containers.survey import Survey
     from vdv.market.readers.files import read_file
+    from vdv.market.readers.together import settle
 
     request, budget = Request(as_of, _underlying(underlying), _expiry(expiry)), Budget(limits)
     survey, contents = Survey(limits), []
@@ -138,6 +141,8 @@ def merge_snapshots(snapshots: Iterable[Snapshot]) -> Snapshot:
         warnings=tuple(dict.fromkeys(warnings)),
         left_out=dict(sum((Counter(part.left_out) for part in parts), Counter())),
         files=tuple(file for part in parts for file in part.files),
+        events=in_order(event for part in parts for event in part.events),
+        synthetic=any(part.synthetic for part in parts),
     )
 
 
@@ -210,6 +215,8 @@ def _snapshot(file: Reading, *, is_alone: bool) -> Snapshot:
         warnings=tuple(warning if warning.startswith("as_of ") else prefix + warning for warning in reading.warnings),
         left_out=dict(left_out),
         files=(source,),
+        events=reading.events,
+        synthetic=reading.synthetic,
     )
 
 

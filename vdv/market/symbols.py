@@ -11,7 +11,7 @@ from vdv.errors import InstrumentError
 from vdv.market import calendar
 from vdv.market.contracts import underlying
 from vdv.market.listings import could_list
-from vdv.market.proxies import PROXIES, refuse_option_on
+from vdv.market.proxies import PROXIES, VIX_FUNDS, refuse_option_on
 from vdv.market.quotes import CALL, PUT, UNTYPED
 
 MONTH_CODES = "FGHJKMNQUVXZ"
@@ -90,11 +90,11 @@ def read_symbol(symbol: str, as_of: date | None = None) -> Named:
     if match := _ON_FUTURE.fullmatch(text):
         refuse_option_on({"ES": "ES", "MES": "MES", "VX": "VX", "UX": "VX"}.get(match[1], "EW"))
     # A bare SPX is more often an option that has lost its other terms than a holding of the index.
-    if (name := ticker(text)) == "SPY" or (name == "SPX" and text != name):
+    if (name := ticker(text)) in ("SPY", *VIX_FUNDS) or (name == "SPX" and text != name):
         return Named(name, None, None, "spot")
     raise InstrumentError(
         f"{symbol[:40]!r} is not an OSI symbol, such as SPXW240328P05000000, nor another spelling of an option on "
-        "SPX, XSP or VIX, nor a future such as VXQ5 or ESU5, nor SPY or ^SPX"
+        "SPX, XSP or VIX, nor a future such as VXQ5 or ESU5, nor SPY, ^SPX or a VIX fund such as VXX"
     )
 
 

@@ -103,6 +103,15 @@ class Model:
         lifts = vix.lifts.in_spx_measure(jumps.falls, jumps.gains)
         return replace(vix, drift=vix.drift + self.covariances(len(vix.drift)), lifts=lifts)
 
+    def with_scaled_returns(self, factors: Floats | float) -> "Model":
+        """SPX's diffusion and jumps multiplied by one factor, or by one for each cell. VIX moves as before."""
+        jumps = self.jumps
+        larger = Jumps(factors * jumps.means, factors * jumps.deviations, factors * jumps.falls, jumps.shares)
+        growth, diffusive = larger.log_contracts / jumps.log_contracts, np.square(factors)[..., None] * jumps.parts[:1]
+        parts = np.concatenate([diffusive, jumps.shares * growth[..., None]])
+        total = parts.sum(axis=0)
+        return replace(self, psi=self.psi * total, jumps=replace(larger, shares=parts[1:] / total))
+
     def starting_range(self, cell: int) -> tuple[float, float]:
         """The lowest and the highest X at which the model may be restarted.
 

@@ -42,7 +42,7 @@ def asides_of(table: Table) -> dict[int, str]:
 
     is_lone = np.sum([pc.not_equal(column.cells, "") for column in table.columns["any"]], axis=0) <= 1
     is_named, is_dated = any_of(NAMES, bool), any_of(["expiry"], _DIGIT.search) & ~is_lone
-    has_contract = any_of(["symbol"], contracts.is_symbol) | any_of(["symbol"], "SPY".__eq__) | is_dated
+    has_contract = any_of(["symbol"], contracts.is_symbol) | any_of(["symbol"], contracts.is_share) | is_dated
     has_words = any_of(SIZES, _DIGIT.search) | (any_of(SIZES, bool) & is_named & any_of(["any"], _DIGIT.search))
     has_size = any_of(SIZES, FIGURE.fullmatch) | (has_words & ~is_lone)
     has_failed = _any(

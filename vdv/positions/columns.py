@@ -9,14 +9,16 @@ from dataclasses import fields
 from enum import Enum
 from functools import lru_cache
 
-from vdv.instruments import Instrument
+from vdv.instruments import QUOTING_TERMS, Instrument
 from vdv.market.readers.layouts.layout import COLUMNS, find, plain_name
 
 MOST_COLUMNS = 200
-NAMES, SIZES = ("symbol", "root", "underlying"), ("quantity", "long", "short")
+NAMES, SIZES = ("symbol", "root", "underlying"), ("quantity", "long", "short", "vega_notional")
 _SIZE = "(qty|quantity|position|pos|contracts|lots)"
+TERMS = [field for field in fields(Instrument) if field.name not in QUOTING_TERMS]
+"""The fields of an instrument that a column can give."""
 ROLES = {
-    **{field.name: plain_name(field.name).replace("ised", "i[sz]ed") for field in fields(Instrument)},
+    **{field.name: plain_name(field.name).replace("ised", "i[sz]ed") for field in TERMS},
     "symbol": f"{COLUMNS['symbol']} (bloomberg|bbg|instrument|security)(ticker|symbol|code) financialinstrument "
     "contract (security|(financial)?instrument|contract)?description",
     "root": COLUMNS["root"],
@@ -29,9 +31,10 @@ ROLES = {
     f"{_SIZE} (position)?size (no|num|number)(of)?contracts shares units net",
     "long": f"long{_SIZE}? {_SIZE}long",
     "short": f"short{_SIZE}? {_SIZE}short",
+    "vega_notional": "veganotional",
     "side": "side longshort ls buysell bs (quantity|position)?direction action",
     "multiplier": "(contract|price)?(multiplier|mult) contractsize pointvalue",
-    "mark": "mark(price)? (market|mkt|last|close|closing|current|mid)(price|px) last price",
+    "mark": "mark(price)? (market|mkt|last|close|closing|current|mid|share)(price|px) last price",
     "market_value": "(market|mkt|position|mark|current|close)val(ue)?(marketvalue)? netliq mv",
     "value": "value",
     "level": "levelofdetail datadiscriminator",

@@ -2,21 +2,22 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import fields
 from datetime import date
 from functools import lru_cache
 from typing import Any
 
 from vdv.errors import InstrumentError
-from vdv.instruments import Instrument, named_by
+from vdv.instruments import Instrument, named_by, with_terms
 from vdv.market import symbols
 from vdv.market.contracts import ROOTS
 from vdv.market.listings import could_list, expiry_after
-from vdv.market.proxies import PROXIES
+from vdv.market.proxies import PROXIES, VIX_FUNDS
 from vdv.market.readers.dates import ENGLISH_MONTHS
 from vdv.market.readers.layouts.layout import plain_name
-from vdv.products.table import TYPES, contract_of
-from vdv.risk.proxies import resolve
+from vdv.positions.columns import TERMS
+from vdv.products.table import TYPES, contract_of, product_of
+from vdv.quoting.proxies import on_the_index
+from vdv.quoting.tickets import proxy_of
 
 Row = Mapping[str, Any]
 
@@ -28,13 +29,21 @@ _TYPES = {
     **dict.fromkeys(("stk", "stock", "stocks", "share", "shares", "etf"), "spot"),
     "varswap": "variance_swap",
 }
-_TERMS = [field.name for field in fields(Instrument) if field.name not in ("root", "type")]
+_TERMS = [field.name for field in TERMS if field.name not in ("root", "type")]
+LEVELS = ("strike", "barrier")
+"""The terms that are in index points, unless they are written with a percent sign."""
+_MAY_BE_WORDS = (*LEVELS, "expiry", "start", "coupon")
 _MONTH = re.compile(r"(20\d\d)-?(0[1-9]|1[0-2])|([a-z]{3,9})[ -]?(?:20)?(\d\d)")
 
 
 def is_symbol(text: str) -> bool:
     """Whether the text is the symbol of one contract, even of one that cannot be priced."""
     return bool(symbols.sign_of(text)) or symbols.is_future(text)
+
+
+def is_share(text: str) -> bool:
+    """Whether the text is the ticker of a fund whose shares can be priced."""
+    return text == "SPY" or text in VIX_FUNDS
 
 
 def symbol_of(row: Row) -> str | None:
@@ -61,10 +70,15 @@ def instrument_of(row: Row) -> Instrument | str:
     """The row's contract, or InstrumentError if it is none. Whether it has expired is for a valuation to say."""
     instrument = _as_written(row)
     if isinstance(instrument, Instrument):
-        found = resolve(instrument, None)
-        if found.error:
-            raise InstrumentError(found.error)
-        contract_of(found.priced_as)
+        is_fund = instrument.root in VIX_FUNDS and instrument.type == "spot"
+        instrument = with_terms(instrument, share_price=row.get("share_price")) if is_fund else instrument
+        proxy = proxy_of(instrument)
+        shares = {name: f"{100 * row[name]:.10g}%" for name in LEVELS if row.get(f"{name}_is_share") and name in row}
+        if shares and product_of(on_the_index(instrument, proxy) if proxy else instrument).STRIKE == "points":
+            instrument = with_terms(instrument, **shares)
+        # Terms in words depend on the market, so a valuation checks them.
+        if not is_fund and not any(isinstance(getattr(instrument, name), str) for name in _MAY_BE_WORDS):
+            contract_of(on_the_index(instrument, proxy) if proxy else instrument)
     return instrument
 
 
@@ -94,7 +108,7 @@ def _as_written(row: Row) -> Instrument | str:
         if kind != "future":
             raise InstrumentError(f"the expiry of a {kind} needs its day, written YYYY-MM-DD")
         terms["expiry"] = symbols.monthly_future_expiry(root, month.year, month.month)
-    elif "expiry" in terms and root in ("SPX", "VIX"):
+    elif isinstance(terms.get("expiry"), date) and root in ("SPX", "VIX"):
         root, terms["expiry"] = _series(row, root, terms["expiry"], kind)
     return Instrument(root, type=kind, **terms)
 

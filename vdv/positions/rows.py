@@ -2,22 +2,25 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 from datetime import datetime
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from vdv.errors import InstrumentError
-from vdv.instruments import Instrument
+from vdv.market import symbols
 from vdv.market.problems import listed, refusal
+from vdv.market.proxies import VIX_FUNDS
 from vdv.market.readers.layouts.layout import plain_name
 from vdv.market.readers.table import Column, Table
+from vdv.market.tenors import is_tenor
 from vdv.positions import asides, contracts, sizes
 from vdv.positions.asides import with_whole_symbols
 from vdv.positions.cells import Cells
-from vdv.positions.columns import NAMES, SIZES, Kind
+from vdv.positions.columns import NAMES, SIZES, TERMS, Kind
 from vdv.positions.sections import Section, Statement
+from vdv.quoting.strikes import is_strike_in_words
 from vdv.risk.portfolio import Position, UnpricedPosition
 
 Entry = Position | UnpricedPosition
@@ -81,7 +84,8 @@ def _positions(table: Table, as_of: datetime | None, *, is_short: bool) -> Itera
         raise refusal(table.header, f"the column {dates.name[:40]} has {listed(days)}; send one day's positions")
     cells = Cells(table, as_of)
     columns = _values(cells)
-    is_signed = any((each or 0) < 0 for each in columns.get("quantity", ())) or "quantity" not in columns
+    given = [columns[role] for role in ("quantity", "vega_notional") if role in columns]
+    is_signed = not given or any((each or 0) < 0 for column in given for each in column)
     columns["side"] = _sides(cells, is_signed=is_signed)
     needs_side = not is_signed and any(sizes.side_of(text) == 1 for texts in set(columns["side"]) for text in texts)
     # Beside a column of sides, values may lack their signs as sizes do.
@@ -101,9 +105,9 @@ def _positions(table: Table, as_of: datetime | None, *, is_short: bool) -> Itera
         except InstrumentError as error:
             yield _Read(line, UnpricedPosition(0, str(error), symbol=symbol, line=line), repeats[index])
             continue
-        read = _Read(
-            line, Position(instrument, quantity, row.get("multiplier"), symbol=symbol, line=line), repeats[index]
-        )
+        size = {"vega_notional" if sizes.is_in_vega(row) else "quantity": quantity}
+        position = Position(instrument, multiplier=row.get("multiplier"), symbol=symbol, line=line, **size)
+        read = _Read(line, position, repeats[index])
         agrees = sizes.value_agrees(row, instrument, quantity, is_signed=has_signed_values)
         has_agreed |= bool(agrees)
         if agrees is False:
@@ -123,15 +127,21 @@ def _values(cells: Cells) -> dict[str, Sequence[Any]]:
             found[role] = cells.numbers(column)
             if role != "multiplier":
                 cells.refuse_failed(column)
+    if any(symbols.ticker(text) in VIX_FUNDS for role in NAMES for texts in set(found[role]) for text in texts):
+        # A bad mark is no fault in the other rows, which do not need theirs.
+        marks = [Cells(table, None).numbers(column) for column in table.all("mark")]
+        found["share_price"] = [next(filter(None, own), None) for own in zip([None] * len(table), *marks, strict=True)]
     if column := table.get("style"):
         found["style"] = cells.texts(column)
     if column := table.get("expiry"):
-        days = cells.dates(column.rewritten(lambda text: "" if contracts.month_of(text) else text))
+        days = _term(cells, column.rewritten(lambda text: "" if contracts.month_of(text) else text), "date | str")
         found["expiry"], found["month"] = days, column.map(contracts.month_of, object).tolist()
         found["is_last_trade"] = [plain_name(column.name).startswith("lasttrad")] * len(table)
-    for field in fields(Instrument):
+    for field in TERMS:
         if field.name not in _OWN_READING and (column := table.get(field.name)):
             found[field.name] = _term(cells, column, str(field.type))
+            if field.name in contracts.LEVELS:
+                found[f"{field.name}_is_share"] = column.map(lambda text: text.endswith("%"), bool).tolist()
     return found
 
 
@@ -163,7 +173,11 @@ def _texts(count: int, columns: list[Column]) -> list[tuple[str, ...]]:
 
 
 def _term(cells: Cells, column: Column, annotation: str) -> Sequence[Any]:
-    """A field of `Instrument`, by its type."""
+    """A field of `Instrument`, by its type. A date or a number may be given in a desk's words, as 3M and 25d are."""
+    is_worded = is_tenor if "date" in annotation else is_strike_in_words
+    if "| str" in annotation and any(map(is_worded, column.distinct[0])):
+        others = _term(cells, column.rewritten(lambda text: "" if is_worded(text) else text), annotation)
+        return [text if is_worded(text) else other for text, other in zip(column.map(str, object), others, strict=True)]
     if "date" in annotation:
         return cells.dates(column)
     if "bool" in annotation:

@@ -15,7 +15,7 @@ from vdv.market.readers.layouts.layout import plain_name
 from vdv.market.readers.table import Clock, Column, Table
 from vdv.positions import columns as names
 from vdv.positions.columns import MOST_COLUMNS, SIZES, Kind, lacking, roles_of, roles_of_cell
-from vdv.positions.contracts import is_symbol
+from vdv.positions.contracts import is_share, is_symbol
 
 MOST_HEADERS, BATCH_ROWS = 100, 5000
 NOTE = "a title or a note"
@@ -171,9 +171,9 @@ def _is_header(cells: list[str], filled: list[str], section: Section, *, is_afte
     else:
         is_titled = is_after_title and len(words) > 2 and not any(word.startswith("#") for word in words)
         is_header = is_titled or any("symbol" in each for each in known) or len(known) > 2 or not lacking(words)
-    return is_header and not any(word == "SPY" or is_symbol(word) for word in words)
+    return is_header and not any(is_share(word) or is_symbol(word) for word in words)
 
 
 def _looks_like_position(filled: list[str]) -> bool:
-    has_contract = any(cell == "SPY" or is_symbol(cell) for cell in filled[:MOST_COLUMNS])
+    has_contract = any(is_share(cell) or is_symbol(cell) for cell in filled[:MOST_COLUMNS])
     return has_contract and any(map(FIGURE.fullmatch, filled)) and not REMARK.match(filled[0])

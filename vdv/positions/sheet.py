@@ -16,6 +16,18 @@ from vdv.positions.sections import Statement
 
 def read_sheet(content: object, budget: Budget, *, sheet: str | None) -> Statement:
     """The one sheet of positions in `content`. Raises SnapshotError, as the containers do."""
+    books = _books(content, budget, sheet)
+    if len(books) > 1:
+        raise refusal("sheet", f"{listed(list(books))} each hold positions; name one as `sheet`, or send it alone")
+    return books.popitem()[1]
+
+
+def book_sheets(content: bytes, limits: Limits) -> list[str]:
+    """The names of a workbook's sheets that hold positions. Raises SnapshotError if none does."""
+    return [name.removeprefix("sheet ") for name in _books(content, Budget(limits), None) if name.startswith("sheet ")]
+
+
+def _books(content: object, budget: Budget, sheet: str | None) -> dict[str, Statement]:
     found = {part.name or "": part.content for part in parts(content, budget)}
     if sheet is not None:
         if f"sheet {sheet}" not in found:
@@ -30,11 +42,9 @@ def read_sheet(content: object, budget: Budget, *, sheet: str | None) -> Stateme
         with inside(name):
             statements[name] = _statement(each, budget)
     books = {name: each for name, each in statements.items() if each.sections}
-    if len(books) > 1:
-        raise refusal("sheet", f"{listed(list(books))} each hold positions; name one as `sheet`, or send it alone")
     if not books:
         raise _no_positions(list(statements.values()), [grid for each in grids.values() for grid in each])
-    return books.popitem()[1]
+    return books
 
 
 def read_rows(content: bytes, is_header: Callable[[Sequence[str]], bool]) -> list[tuple[int, Sequence[str]]]:

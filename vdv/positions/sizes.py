@@ -54,12 +54,19 @@ def side_columns(table: Table, *, is_signed: bool) -> list[Column]:
     return list(filter(is_side, columns)) or named[:1]
 
 
+def is_in_vega(row: Row) -> bool:
+    """Whether the row's size is a vega notional. Beside a quantity, that column is only a note."""
+    return "vega_notional" in row and not ("quantity" in row or "long" in row or "short" in row)
+
+
 def quantity_of(row: Row, *, needs_side: bool) -> float:
     """A row's signed quantity. `needs_side` is for a table that marks its longs, where an empty cell is not a long."""
     if "quantity" in row:
         quantity = row["quantity"]
     elif "long" in row or "short" in row:
         quantity = row.get("long", 0.0) - abs(row.get("short", 0.0))
+    elif is_in_vega(row):
+        quantity = row["vega_notional"]
     else:
         raise InstrumentError("it has no quantity")
     sides = {side_of(text): text[:40] for text in row["side"]}

@@ -1,6 +1,7 @@
 """What turns a model into prices on a given day: the clock, the curves, and each expiry's time and discount factor."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 
 import numpy as np
@@ -25,6 +26,8 @@ class Context:
     spx_horizon: date
     vix_horizon: date | None
     quoted: QuotedStrikes | None = None
+    carried: Mapping[str, Sequence[tuple[date, date]]] = field(default_factory=dict)
+    """For SPX, VIX and `future`, the spans of expiries whose quotes were carried from an earlier calibration."""
     elapsed: float = 0.0
 
     def later(self, time: datetime) -> "Context":
@@ -45,12 +48,18 @@ class Context:
     def quoted_strikes(self, root: str, years: float) -> StrikeRange | None:
         return None if self.quoted is None else self.quoted.at(root, self.elapsed + years)
 
+    def is_carried(self, root: str, expiry: date, *, is_future: bool) -> bool:
+        market = underlying(root)
+        spans = self.carried.get("future" if is_future and market == "VIX" else market, ())
+        return any(first <= expiry <= last for first, last in spans)
+
     def is_past_horizon(self, root: str, expiry: date) -> bool:
         horizon = self.vix_horizon if underlying(root) == "VIX" else self.spx_horizon
         return horizon is None or expiry > horizon
 
 
-@dataclass(frozen=True)
+# Not frozen, though it never changes: a tick makes one for each expiry, and that would triple the cost.
+@dataclass
 class Settlement:
     """One settlement. `next_discount` is its discount factor a day from now, or 1 if it is sooner than that."""
 

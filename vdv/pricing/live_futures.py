@@ -1,7 +1,11 @@
-"""VIX futures as a desk sees them, laid over the model's curve.
+"""VIX futures as a desk sees them, laid over the model's curve, and what they say of SPX's forward variance.
 
 One factor cannot follow a curve that twists. So each expiry's future is multiplied by the ratio of its live price to
 the model's. The ratio is 1 at spot, linear between the futures, and flat past the last.
+
+A future is a price of SPX's variance over the 30 days after it. So SPX's returns are multiplied too, by a factor f(t)
+whose mean over each future's 30 days is that future's ratio, and over the next 30 days is 1, since VIX spot is
+already met. Many curves do that. log f is the likeliest under an Ornstein–Uhlenbeck prior that starts from 0 now.
 """
 
 from dataclasses import dataclass
@@ -9,19 +13,49 @@ from dataclasses import dataclass
 import numpy as np
 
 from vdv.arrays import Floats
+from vdv.model.units import WINDOW
 from vdv.pricing.smile import Smile
+
+DECAY_YEARS = 0.15
+"""Past the last future, the change in forward vol fades over this time."""
+NOISE = 0.01
+"""The variance of a future's own noise, over the prior's. Without it, two futures a week apart would make f swing."""
+_IN_WINDOW = WINDOW * (np.arange(6) + 0.5) / 6
 
 
 @dataclass(frozen=True)
-class FutureRatios:
-    """Each live VIX future over the model's own. `years` rise, and are from the calibration's as_of."""
+class LiveCurve:
+    """Each live VIX future over the model's own. `years` rise, and they and `now` are from the calibration's as_of.
 
+    `moves` are the logs of the ratios, less any that the fit had already missed by. One that is NaN does not move SPX.
+    """
+
+    now: float
     years: Floats
     ratios: Floats
+    moves: Floats
 
-    def at(self, years: float, *, now: float) -> float:
+    def ratio(self, years: float, *, now: float) -> float:
         live = self.years > now
         return float(np.interp(years, np.r_[now, self.years[live]], np.r_[1.0, self.ratios[live]]))
+
+    def log_scales(self, times: Floats) -> Floats:
+        """log f at these times."""
+        counts = ~np.isnan(self.moves)
+        return scale_responses(self.years[counts] - self.now, times - self.now) @ self.moves[counts]
+
+
+def scale_responses(futures: Floats, times: Floats) -> Floats:
+    """The change in log f for one in the log of each future, [time, future]. Both are in years from now."""
+    windows = np.r_[0, futures][:, None] + _IN_WINDOW
+
+    def covariances(at: Floats) -> Floats:
+        ahead = np.maximum(at, 0)[..., None, None]
+        each = np.exp(-np.abs(ahead - windows) / DECAY_YEARS) - np.exp(-(ahead + windows) / DECAY_YEARS)
+        return np.asarray(each.mean(axis=-1))
+
+    between = covariances(windows).mean(axis=1) + NOISE * np.eye(len(windows))
+    return np.asarray(np.linalg.solve(between, covariances(times).T).T[:, 1:])
 
 
 def on_live_future(smile: Smile, ratio: float, *, years: float) -> Smile:

@@ -1,7 +1,7 @@
 """One model's solutions by expiry, each found when it is first asked for."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -13,6 +13,7 @@ from weakref import WeakSet
 import numpy as np
 from scipy.interpolate import BSpline
 
+from vdv.arrays import Floats
 from vdv.errors import InstrumentError
 from vdv.market.contracts import underlying
 from vdv.model.grids import Grids
@@ -21,6 +22,7 @@ from vdv.model.units import POINTS
 from vdv.pricing import hedge
 from vdv.pricing.context import Context, Settlement, Settlements
 from vdv.pricing.forward import deep_fall_share, expected_variance, forward_smile, log_contract_curve
+from vdv.pricing.marks import AnySmile
 from vdv.pricing.smile import Smile
 from vdv.pricing.spx import Transform
 from vdv.pricing.ticks.tables import Tables
@@ -28,7 +30,7 @@ from vdv.pricing.ticks.vix import VixTable
 from vdv.pricing.vix import vix_smile
 from vdv.threads import check_stop
 
-Key = TypeVar("Key")
+Key = TypeVar("Key", bound=tuple[Hashable, ...])
 Solution = TypeVar("Solution")
 
 SWEEP_EXPIRY_RATIO = 16
@@ -40,11 +42,11 @@ RESTARTS_BYTES, SMILE_BYTES = 150 * 2**20, 25_000
 __all__ = ["Context", "Pricer", "Series", "Settlement", "band_of", "sweep_together"]
 
 
-@dataclass(frozen=True)
+@dataclass
 class Series(Settlement):
     """The options that settle at one time on one underlying, in index points."""
 
-    smile: Smile
+    smile: AnySmile
 
 
 class _Restarts:
@@ -88,8 +90,17 @@ class Pricer:
         self._transforms: dict[int, Transform] = {}
         self._series: dict[tuple[str, date], Series] = {}
         self._forward_smiles: dict[tuple[float, float], Smile] = {}
-        self._variances: dict[float, float] = {}
+        self._variances: dict[tuple[float], float] = {}
         self._deep_shares: dict[tuple[float, float], float] = {}
+
+    @property
+    def solver(self) -> "Pricer":
+        """The pricer that solves for this one's smiles."""
+        return self
+
+    def future_ratio(self, years: float) -> float:
+        """The VIX future that settles then, over the model's own."""
+        return 1.0
 
     @cached_property
     def vix_per_return(self) -> float:
@@ -113,11 +124,18 @@ class Pricer:
         """Whether this expiry's smile is read from a table, which may have yet to be solved."""
         return False
 
+    def change_from(self, lower: "Pricer", root: str, expiry: date, moneyness: Floats) -> Floats | None:
+        """How much more SPX options are worth than with a `lower` VIX, if a table can say so without their smiles.
+
+        Strikes and values are shares of the forward, and the values are undiscounted.
+        """
+        return None
+
     def series(self, root: str, expiry: date) -> Series:
-        return _kept(self._series, (root, expiry), lambda: self._solve(root, expiry))
+        return _kept(self._series, (root, expiry), self._solve)
 
     def forward_smile(self, start: float, end: float) -> Smile:
-        def solve() -> Smile:
+        def solve(start: float, end: float) -> Smile:
             _restarts.count(SMILE_BYTES)
             growth = self.context.forward_at(end) / self.context.forward_at(start)
             return forward_smile(self.model, start, end, self.grids, growth=growth)
@@ -125,20 +143,20 @@ class Pricer:
         return _kept(self._forward_smiles, (start, end), solve)
 
     def variance(self, years: float) -> float:
-        return _kept(self._variances, years, lambda: expected_variance(self.model, years, self.grids))
+        return _kept(self._variances, (years,), lambda _: expected_variance(self.model, years, self.grids))
 
     def deep_fall_share(self, start: float, end: float) -> float:
-        return _kept(self._deep_shares, (start, end), lambda: deep_fall_share(self.model, start, end, self.grids))
+        return _kept(self._deep_shares, (start, end), lambda *_: deep_fall_share(self.model, start, end, self.grids))
 
     def settlement(self, root: str, expiry: date) -> Settlement:
         """An expiry's time and discount factor. Raises InstrumentError if it has passed, or is past the model's end."""
-        return _kept(self._settlements.known, (root, expiry), lambda: self._settlements.find(root, expiry))
+        return _kept(self._settlements.known, (root, expiry), self._settlements.find)
 
     def _solve(self, root: str, expiry: date) -> Series:
         settlement = self.settlement(root, expiry)
         return Series(**vars(settlement), smile=self._smile(root, expiry, settlement.years))
 
-    def _smile(self, root: str, expiry: date, years: float) -> Smile:
+    def _smile(self, root: str, expiry: date, years: float) -> AnySmile:
         if underlying(root) == "VIX":
             return vix_smile(self.model.vix, years, self.grids)
         _sweep([self], band_of(years))
@@ -170,9 +188,15 @@ class Restarted(Pricer):
         return is_read or super().is_ready(root, expiry)
 
     def has_table(self, root: str, expiry: date) -> bool:
-        return self._day is not None and self._day.serves(root, expiry, self.context.as_of)
+        return self._day is not None and self._day.serves(root, expiry, self.context.elapsed)
 
-    def _smile(self, root: str, expiry: date, years: float) -> Smile:
+    def change_from(self, lower: Pricer, root: str, expiry: date, moneyness: Floats) -> Floats | None:
+        if not (self._day and isinstance(lower, Restarted) and self.has_table(root, expiry)):
+            return None
+        table, years = self._day.table(root, expiry), self.settlement(root, expiry).years
+        return None if isinstance(table, VixTable) else table.change(years, lower._level, self._level, moneyness)
+
+    def _smile(self, root: str, expiry: date, years: float) -> AnySmile:
         _restarts.count(SMILE_BYTES)
         if not (self._day and self.has_table(root, expiry)):
             return super()._smile(root, expiry, years)
@@ -189,8 +213,8 @@ def sweep_together(pricers: Sequence[Pricer], expiries: Iterable[tuple[str, date
     """
     for root, expiry in expiries:
         with suppress(InstrumentError):
-            band = band_of(pricers[0].settlement(root, expiry).years)
-            _sweep([each for each in pricers if not each.has_table(root, expiry)], band)
+            if solvers := [each.solver for each in pricers if not each.has_table(root, expiry)]:
+                _sweep(solvers, band_of(pricers[0].settlement(root, expiry).years))
 
 
 def _sweep(pricers: Sequence[Pricer], band: int) -> None:
@@ -207,11 +231,11 @@ def band_of(years: float) -> int:
     return math.ceil(math.log(years, SWEEP_EXPIRY_RATIO))
 
 
-def _kept(solutions: dict[Key, Solution], key: Key, solve: Callable[[], Solution]) -> Solution:
+def _kept(solutions: dict[Key, Solution], key: Key, solve: Callable[..., Solution]) -> Solution:
     solution = solutions.get(key)
     if solution is None:
         check_stop()
         if len(solutions) >= CACHED_EXPIRIES:
             solutions.clear()
-        solution = solutions[key] = solve()
+        solution = solutions[key] = solve(*key)
     return solution

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from vdv.instruments import Instrument
+
 PERCENT = 0.01
 """A vol point, or a percentage point of rates."""
 
@@ -56,6 +58,16 @@ class Price:
     """Anything doubtful about the price, such as an expiry that the root does not list."""
     log_contract_vol: float | None = None
     """Only for a variance swap: the fair strike by the strip of options, as VIX is. Jumps put `implied_vol` over it."""
+    carried: bool = False
+    """The snapshot lacked this expiry, so its quotes were carried from the calibration before it."""
+    market_vol: float | None = None
+    """The implied vol of the `market_price` that was given."""
+    edge: float | None = None
+    """The model's price less the `market_price` that was given."""
+    instrument: Instrument | None = None
+    """The terms that were used, if any was given as a tenor, a share, a delta or `solve`."""
+    legs: list["Price"] | None = None
+    """For one unit of each leg of a structure, or of each future that a fund holds."""
 
 
 @dataclass(frozen=True, slots=True)

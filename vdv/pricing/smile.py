@@ -57,7 +57,7 @@ class Smile:
     def vols(self, strikes: Floats, years: float) -> Floats:
         """Black vols, for comparing with quotes: zero where the time value is."""
         vols = smile_vols(self.forward, strikes.ravel(), years, self.time_value(strikes.ravel()))
-        return np.nan_to_num(vols).reshape(strikes.shape)
+        return np.fmax(vols, 0).reshape(strikes.shape)
 
 
 @kernel
@@ -106,6 +106,13 @@ def convex_fields(
     """The fields of `Smile.through`'s result, for other kernels to call."""
     nodes, kept = _convex_nodes(strikes, values, noise, forward)
     return _with_slopes(nodes, kept, forward)
+
+
+@kernel
+def time_values_between(nodes: Floats, values: Floats, strikes: Floats) -> Floats:
+    """What a smile with a forward of 1 gives, from just two of its nodes on each side of each strike."""
+    _, _, below, above = _with_slopes(nodes, values, 1.0)
+    return _interpolate((1.0, nodes, values, below, above), strikes)
 
 
 @kernel

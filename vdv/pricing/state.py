@@ -3,10 +3,12 @@
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, timedelta
 from functools import cached_property
+from typing import Any
 
 from vdv.market.contracts import MINUTES_A_YEAR, underlying, years_between
 from vdv.model.units import POINTS
-from vdv.pricing.live_futures import FutureRatios, on_live_future
+from vdv.pricing.marks import VolShift
+from vdv.pricing.overlay import Overlaid, Overlay
 from vdv.pricing.pricer import Pricer, Series
 
 VIX_BUMP = 2e-3
@@ -27,7 +29,7 @@ class State:
     vix_shift: float = 0.0
     spot_basis: float = 1.0
     first_basis: float = 1.0
-    future_ratios: FutureRatios | None = None
+    overlay: Overlay | None = None
     carried_from: "State | None" = None
     """Contracts give their histories up to the calibration. With this, up to an earlier calibration, of that state."""
 
@@ -48,31 +50,45 @@ class State:
         first = self.carried_from or self
         return first.first_basis * float(first.stored.context.spx_forwards.values[0])
 
-    @property
+    @cached_property
     def pricer(self) -> Pricer:
-        if self.vix_shift == 0 and self.time == self.stored.context.as_of:
-            return self.stored
-        return self.stored.restarted(self.time, self.vix_shift)
+        is_stored = self.vix_shift == 0 and self.time == self.stored.context.as_of
+        return self.overlaid(self.stored if is_stored else self.stored.restarted(self.time, self.vix_shift))
+
+    def overlaid(self, pricer: Pricer) -> Pricer:
+        """A pricer of this time, under this state's overlay."""
+        return pricer if self.overlay is None else Overlaid(pricer, self.overlay, self.stored)
+
+    @property
+    def elapsed(self) -> float:
+        """The years since the calibration."""
+        return years_between(self.stored.context.as_of, self.time)
+
+    def with_overlay(self, **changes: Any) -> "State":
+        return replace(self, overlay=replace(self.overlay or Overlay(), **changes))
+
+    def with_marks(self, *shifts: VolShift) -> "State":
+        """The state with these shifts of vol on top of any that it has."""
+        marks = tuple(each for each in shifts if not each.is_zero)
+        return self.with_overlay(marks=(self.overlay or Overlay()).marks + marks) if marks else self
+
+    @cached_property
+    def unmarked(self) -> "State":
+        """The state with the model's own vols. Live futures still count."""
+        curves = self.overlay and self.overlay.curves
+        return replace(self, overlay=Overlay(curves) if curves else None)
 
     def scale_of(self, root: str) -> float:
         """What the forward and the smile of a `series` are still to be multiplied by."""
         return self.scale if underlying(root) == "SPX" else 1.0
 
     def series(self, root: str, expiry: date) -> Series:
-        return self.on_futures(root, self.pricer.series(root, expiry))
-
-    def on_futures(self, root: str, series: Series) -> Series:
-        """A series of this time, moved by any live futures."""
-        if self.future_ratios is None or underlying(root) == "SPX":
-            return series
-        now = years_between(self.stored.context.as_of, self.time)
-        ratio = self.future_ratios.at(now + series.years, now=now)
-        return replace(series, smile=on_live_future(series.smile, ratio, years=series.years))
+        return self.pricer.series(root, expiry)
 
     def with_vix_moved(self, points: float) -> "State":
         return replace(self, vix_shift=self.vix_shift + points)
 
-    @property
+    @cached_property
     def vix_bump(self) -> float:
         """The shift of VIX that Greeks are measured with, in index points."""
         return VIX_BUMP * POINTS * self.stored.model.vix.spot
@@ -85,6 +101,6 @@ class State:
     def vix_shifts_allowed(self) -> tuple[float, float]:
         """How far VIX may move from here, down and up, and still be a state of the model."""
         model = self.stored.model
-        lowest, highest = model.starting_range(model.vix.cell_at(years_between(self.stored.context.as_of, self.time)))
+        lowest, highest = model.starting_range(model.vix.cell_at(self.elapsed))
         spot = POINTS * model.vix.spot + self.vix_shift
         return POINTS * lowest - spot, POINTS * highest - spot

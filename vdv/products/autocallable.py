@@ -9,12 +9,13 @@ import numpy as np
 from vdv.arrays import Floats
 from vdv.errors import InstrumentError
 from vdv.instruments import Instrument
+from vdv.market.calendar import is_open
 from vdv.pricing.results import PERCENT
 from vdv.pricing.state import State
 from vdv.products.batch import Batch, Sampling
 from vdv.products.checks import LARGEST_SHARE, between, fixing_of, is_touched, strike_of
 from vdv.products.observations import Observations, level_at, months_of
-from vdv.products.period import Period, closes_between, is_open
+from vdv.products.period import Period, closes_between
 from vdv.products.product import Product
 from vdv.products.simulated import ClaimBatch, Claims, timetable_of
 from vdv.simulation.claims import Observed

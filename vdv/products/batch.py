@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vdv.arrays import Floats
+from vdv.arrays import Floats, kernel
 from vdv.errors import InstrumentError
 from vdv.pricing.results import Greeks, Price
 from vdv.pricing.state import State
@@ -63,11 +63,29 @@ class SolvedBatch(Batch):
         return self._with_model_greeks(self.market_greeks(state), state)
 
     def _with_model_greeks(self, market: Floats, state: State) -> Floats:
-        pricer, (raised, lowered) = state.pricer, state.vix_bumped
+        pricer = state.pricer
         spot = state.scale * float(pricer.context.spx_forwards.values[0])
-        by_spx, higher, lower = self.values(state, _BUMPS), self.values(raised, NO_MOVE), self.values(lowered, NO_MOVE)
-        by_return, by_vix = (by_spx[:1] - by_spx[1:]) / (2 * SPOT_BUMP), (higher - lower) / (2 * state.vix_bump)
-        return np.concatenate([market[:4], by_vix, (by_return + pricer.vix_per_return * by_vix) / spot, market[4:]])
+        by_spx, by_vix = self.values(state, _BUMPS), self._vix_change(state)
+        return _all_greeks(market, by_spx, by_vix, state.vix_bump, pricer.vix_per_return, spot)
+
+    def _vix_change(self, state: State) -> Floats:
+        """Prices with VIX bumped up, less those with it bumped down."""
+        raised, lowered = state.vix_bumped
+        return np.asarray(self.values(raised, NO_MOVE)[0] - self.values(lowered, NO_MOVE)[0])
+
+
+@kernel
+def _all_greeks(
+    market: Floats, by_spx: Floats, by_vix: Floats, vix_bump: float, vix_per_return: float, spot: float
+) -> Floats:
+    """The market's Greeks, with the model's two deltas in their places."""
+    table = np.empty((len(market) + 2, len(by_vix)))
+    for i in range(len(by_vix)):
+        for row in range(len(market)):
+            table[row if row < 4 else row + 2, i] = market[row, i]
+        table[4, i] = by_vix[i] / (2 * vix_bump)
+        table[5, i] = ((by_spx[0, i] - by_spx[1, i]) / (2 * SPOT_BUMP) + vix_per_return * table[4, i]) / spot
+    return table
 
 
 def as_greeks(table: Floats) -> list[Greeks]:

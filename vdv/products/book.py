@@ -1,8 +1,7 @@
 """A list of instruments, sorted into batches that are priced together."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -13,9 +12,11 @@ from vdv.market.contracts import underlying
 from vdv.pricing.pricer import Pricer, sweep_together
 from vdv.pricing.results import Price, Unpriced
 from vdv.pricing.state import State
-from vdv.products.batch import Sampling
+from vdv.products.batch import Batch, Sampling
+from vdv.products.exotic import Exotic
 from vdv.products.product import Product
 from vdv.products.table import contract_of
+from vdv.products.vanilla import Vanilla
 from vdv.threads import check_stop
 
 _PENDING = Unpriced("not priced yet")
@@ -24,18 +25,18 @@ _PENDING = Unpriced("not priced yet")
 class Book:
     """Instruments in batches. `contracts` holds each readable one by its index, and `leaders` each batch's first."""
 
-    def __init__(self, instruments: Iterable[Instrument], sampling: Sampling) -> None:
-        self.contracts: dict[int, Product] = {}
-        self._results: list[Price | Unpriced] = []
+    def __init__(self, instruments: Iterable[Instrument | Vanilla], sampling: Sampling) -> None:
+        contracts: dict[int, Product] = {}
+        self.contracts, given = contracts, list(instruments)
+        self._results: list[Price | Unpriced] = [_PENDING] * len(given)
         members: dict[tuple[type[Product], Hashable], list[int]] = defaultdict(list)
-        for position, instrument in enumerate(instruments):
+        for position, each in enumerate(given):
             try:
-                contract = self.contracts[position] = contract_of(instrument)
+                contract = contracts[position] = contract_of(each) if isinstance(each, Instrument) else each
                 members[type(contract), contract.shared_terms()].append(position)
-                self._results.append(_PENDING)
             except InstrumentError as error:
-                self._results.append(Unpriced(str(error)))
-        self.leaders = [self.contracts[positions[0]] for positions in members.values()]
+                self._results[position] = Unpriced(str(error))
+        self.leaders, self._sampling = [self.contracts[positions[0]] for positions in members.values()], sampling
         self._batches = [
             (positions, product.batch([self.contracts[i] for i in positions], sampling))
             for (product, _), positions in members.items()
@@ -48,15 +49,11 @@ class Book:
             pricers = [each.pricer for each in (state, *state.vix_bumped)]
             sweep_together(pricers, (each for each in smiles if underlying(each[0]) == "SPX"))
         results = self._results.copy()
-        for leader, (positions, batch) in zip(self.leaders, self._batches, strict=True):
-            check_stop()
+        for positions, batch, exotic in self._runs(state):
             try:
-                priced, warning = batch.prices_with_greeks(state) if greeks else batch.prices(state), leader.warning()
-                prices: Sequence[Price | Unpriced] = (
-                    [replace(each, warning=f"{warning} {each.warning or ''}".rstrip()) for each in priced]
-                    if warning
-                    else priced
-                )
+                own = exotic.following(state) if exotic else state
+                priced = batch.prices_with_greeks(own) if greeks else batch.prices(own)
+                prices: Sequence[Price | Unpriced] = _annotated(priced, self.contracts[positions[0]], state)
             except InstrumentError as error:
                 prices = [Unpriced(str(error))] * len(positions)
             for position, price in zip(positions, prices, strict=True):
@@ -66,10 +63,34 @@ class Book:
     def total(self, state: State, moves: Floats, *, units: Floats) -> Floats:
         """The worth of so many `units` of each, with SPX multiplied by each of `moves`. All must have a price."""
         totals = np.zeros(len(moves))
-        for positions, batch in self._batches:
-            check_stop()
-            totals += batch.values(state, moves) @ units[positions]
+        for positions, batch, exotic in self._runs(state):
+            totals += batch.values(exotic.following(state) if exotic else state, moves) @ units[positions]
         return totals
+
+    def _runs(self, state: State) -> Iterator[tuple[list[int], Batch, Exotic | None]]:
+        """The batches. Where SPX's vols are marked, each exotic is one of its own, since it needs its own model."""
+        is_marked = state.overlay is not None and state.overlay.moves_spx_vols
+        for leader, (positions, batch) in zip(self.leaders, self._batches, strict=True):
+            if is_marked and not leader.legs():
+                for position in positions:
+                    check_stop()
+                    exotic = Exotic(self.contracts[position], self._sampling)
+                    yield [position], exotic.batch, exotic
+            else:
+                check_stop()
+                yield positions, batch, None
+
+
+def _annotated(prices: list[Price], leader: Product, state: State) -> list[Price]:
+    """A batch's prices, with what holds for them all: their warnings, and whether their expiry was carried."""
+    of_marks = state.overlay.warnings.get(underlying(leader.root)) if state.overlay and not leader.IS_FUTURE else None
+    if warning := " ".join(filter(None, (leader.warning(), of_marks))):
+        for each in prices:
+            each.warning = f"{warning} {each.warning or ''}".rstrip()
+    if leader.expiry and state.stored.context.is_carried(leader.root, leader.expiry, is_future=leader.IS_FUTURE):
+        for each in prices:
+            each.carried = True
+    return prices
 
 
 def is_solved(pricer: Pricer, instruments: Iterable[Instrument]) -> bool:

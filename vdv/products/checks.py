@@ -8,9 +8,11 @@ from typing import Any
 from vdv.errors import InstrumentError
 from vdv.instruments import Instrument
 
-LARGEST_LEVEL = 1e30
+LARGEST_LEVEL, _NUMBER = 1e30, (float, int)
 LARGEST_VOL, LARGEST_SHARE = 5.0, 10.0
 """The largest vol and share of SPX. Past these, one was surely given in vol points or in index points."""
+LEAST_VIX = 1.0
+"""The least level of VIX in a condition. One under this was surely given as a decimal."""
 
 
 def expiry_of(instrument: Instrument) -> date:
@@ -29,7 +31,7 @@ def sign_of(instrument: Instrument) -> int:
 
 def strike_of(instrument: Instrument) -> float:
     strike = instrument.strike
-    if isinstance(strike, float) and 0 < strike < LARGEST_LEVEL:  # The test for Real is slow, so floats skip it.
+    if isinstance(strike, _NUMBER) and strike is not True and 0 < strike < LARGEST_LEVEL:  # The test for Real is slow.
         return float(strike)
     if strike is None:
         raise InstrumentError(f"a {instrument.type} needs a strike")
@@ -60,6 +62,22 @@ def fixing_of(instrument: Instrument) -> float | None:
     return between("fixing", instrument.fixing, LARGEST_SHARE, 1e9, "a level of SPX in index points")
 
 
+def vix_level_of(instrument: Instrument, name: str) -> float | None:
+    if (value := getattr(instrument, name)) is None:
+        return None
+    if (level := positive(name, value)) < LEAST_VIX:
+        raise InstrumentError(f"{name} is in index points, such as 25, not {level:g}")
+    return level
+
+
+def vix_range_of(instrument: Instrument) -> tuple[float | None, float | None]:
+    """The levels that VIX must end above, and at or below."""
+    above, below = vix_level_of(instrument, "vix_above"), vix_level_of(instrument, "vix_below")
+    if above is not None and below is not None and above >= below:
+        raise InstrumentError(f"VIX cannot end both above {above:g} and below {below:g}")
+    return above, below
+
+
 def is_touched(instrument: Instrument) -> bool:
     if instrument.touched not in (None, True, False):
         raise InstrumentError(f"touched must be true or false, not {instrument.touched!r:.40}")
@@ -75,4 +93,6 @@ def _parsed(name: str, text: str) -> date:
     try:
         return date.fromisoformat(text)
     except ValueError:
-        raise InstrumentError(f"{name} must be a date, such as 2025-06-20, not {text!r:.40}") from None
+        raise InstrumentError(
+            f"{name} must be a date, such as 2025-06-20, or a tenor, such as 3M, not {text!r:.40}"
+        ) from None

@@ -15,15 +15,12 @@ from vdv.pricing.quoted import beyond
 from vdv.pricing.results import PERCENT, Price
 from vdv.pricing.state import State
 from vdv.products.batch import NO_MOVE, Batch, Sampling, as_greeks
-from vdv.products.checks import expiry_of, is_touched, positive, sign_of, strike_of
+from vdv.products.checks import expiry_of, is_touched, positive, sign_of, strike_of, vix_range_of
 from vdv.products.product import Product
-from vdv.products.vanilla import Vanilla, Vanillas
+from vdv.products.vanilla import LEAST_STRIKES, Vanilla, Vanillas, not_in_points
 from vdv.simulation.noise import check_paths
 from vdv.simulation.options import path_greeks, price_path_options
 from vdv.simulation.payoffs import BarrierType, OptionColumns, PathOption
-
-LEAST_VIX = 1.0
-"""The least level of VIX in a condition. One under this was surely given as a decimal."""
 
 
 @dataclass(slots=True)
@@ -38,19 +35,12 @@ class ConditionalOption(Product):
     def of(cls, instrument: Instrument) -> Product:
         """The checked option. One that has knocked in loses its barrier, and may then be a vanilla."""
         expiry, strike, barrier_type = expiry_of(instrument), strike_of(instrument), instrument.barrier_type
-        barrier, above, below = (
-            None if (value := getattr(instrument, name)) is None else positive(name, value)
-            for name in ("barrier", "vix_above", "vix_below")
-        )
+        barrier = None if instrument.barrier is None else positive("barrier", instrument.barrier)
+        above, below = vix_range_of(instrument)
         if (barrier is None) != (barrier_type is None):
             raise InstrumentError("barrier and barrier_type go together: give both")
         if barrier is not None and barrier_type not in BARRIER_TYPES:
             raise InstrumentError(f"barrier_type must be one of {', '.join(BARRIER_TYPES)}, not {barrier_type!r:.40}")
-        for name, level in (("vix_above", above), ("vix_below", below)):
-            if level is not None and level < LEAST_VIX:
-                raise InstrumentError(f"{name} is in index points, such as 25, not {level:g}")
-        if above is not None and below is not None and above >= below:
-            raise InstrumentError(f"VIX cannot end both above {above:g} and below {below:g}")
         if is_touched(instrument):
             if barrier_type is None:
                 raise InstrumentError("touched needs a barrier and a barrier_type")
@@ -85,6 +75,7 @@ class PathOptions(Batch):
         [values], [errors] = self._simulated(state, NO_MOVE)
         barriers = np.array([option.barrier or option.strike for option in self.options])
         flags = beyond(state.pricer.settlement(self.root, self.expiry).quoted, barriers)
+        least = min(LEAST_STRIKES["SPX"], state.spx_spot / 10)
         return [
             replace(
                 vanilla,
@@ -92,9 +83,10 @@ class PathOptions(Batch):
                 implied_vol=None,
                 standard_error=error,
                 beyond_quotes=vanilla.beyond_quotes or flag,
+                warning=vanilla.warning or (not_in_points("barrier", barrier, "SPX") if barrier < least else None),
             )
-            for vanilla, value, error, flag in zip(
-                self.vanillas.prices(state), values.tolist(), errors.tolist(), flags, strict=True
+            for vanilla, value, error, flag, barrier in zip(
+                self.vanillas.prices(state), values.tolist(), errors.tolist(), flags, barriers.tolist(), strict=True
             )
         ]
 
@@ -156,9 +148,16 @@ class PathOptions(Batch):
         return units * values.reshape(len(moves), -1), units * errors.reshape(len(moves), -1)
 
     def _lowered(self, state: State, scales: list[float]) -> list[PathOption]:
-        """The options on the model's own SPX. A barrier is on the published index, so that is what may have hit it."""
+        """The options on the model's own SPX and VIX. A barrier is on the published index, which may have hit it."""
+        ratio = state.pricer.future_ratio(state.pricer.settlement(self.root, self.expiry).years)
         return [
-            replace(each, strike=each.strike / scale, barrier=each.barrier and each.barrier / scale / state.spot_basis)
+            replace(
+                each,
+                strike=each.strike / scale,
+                barrier=each.barrier and each.barrier / scale / state.spot_basis,
+                vix_above=each.vix_above and each.vix_above / ratio,
+                vix_below=each.vix_below and each.vix_below / ratio,
+            )
             for scale in scales
             for each in self.options
         ]

@@ -1,8 +1,7 @@
 """The dates on which a cliquet resets, or an autocallable may be called."""
 
-from calendar import monthrange
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import datetime
 from itertools import count
 from typing import Self
 
@@ -12,6 +11,7 @@ from vdv.errors import InstrumentError
 from vdv.instruments import Instrument
 from vdv.market import calendar
 from vdv.market.contracts import years_between
+from vdv.market.tenors import months_later
 from vdv.pricing.state import State
 from vdv.products.checks import between
 from vdv.products.period import Period, missing
@@ -48,7 +48,7 @@ class Observations:
         begins, moments = period.begins(state), []
         previous = first = begins.astimezone(calendar.NEW_YORK).date()
         for number in count(1):
-            day = _months_later(first, number * months)
+            day = months_later(first, number * months)
             if (period.expiry - day).days <= NEAR_DAYS:
                 break
             moments.append(calendar.closing_time(calendar.following(day)))
@@ -80,8 +80,3 @@ def level_at(moment: datetime, state: State, fixing: float | None, *, meaning: s
     if moment == state.time:
         return state.spx_spot
     raise missing("fixing", meaning, moment)
-
-
-def _months_later(day: date, months: int) -> date:
-    year, month = divmod(12 * day.year + day.month - 1 + months, 12)
-    return date(year, month + 1, min(day.day, monthrange(year, month + 1)[1]))

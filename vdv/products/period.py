@@ -97,10 +97,6 @@ def _is_opening(moment: datetime) -> bool:
     return any(moment == opening for opening, _ in _sessions(moment, moment))
 
 
-def is_open(moment: datetime) -> bool:
-    return any(opening <= moment < close for opening, close in _sessions(moment, moment))
-
-
 def _sessions(first: datetime, last: datetime) -> list[tuple[datetime, datetime]]:
     start, end = (each.astimezone(calendar.NEW_YORK).date() for each in (first, last))
     days = filter(calendar.is_trading_day, (start + i * calendar.DAY for i in range((end - start).days + 1)))

@@ -129,7 +129,7 @@ class VarianceClaims(ClaimBatch):
         period, accrual = self.period, Accrual.of(self.period, self.realised_vol, state)
         closes = closes_between(max(period.begins(state), state.time), period.ends)
         timetable, _ = timetable_of(period, state, closes, is_daily=True, shift=VARIANCE_SPOT_BUMP)
-        claims = [_Claim(each, accrual, timetable.wait) for each in self.payoffs]
+        claims = [VarianceClaim(each, accrual, timetable.wait) for each in self.payoffs]
         warnings = accrual.warning, self._deep_falls_warning(state)
         return Claims(timetable, claims, " ".join(filter(None, warnings)) or None)
 
@@ -150,14 +150,14 @@ class VarianceClaims(ClaimBatch):
         at_mean = np.array([each((accrual.earned(moves) + to_come) / accrual.length) for each in self.payoffs]).T
         return np.asarray((np.maximum if self.payoffs[0].sign else np.minimum)(values, settlement.discount * at_mean))
 
-    def with_vols(self, prices: list[Price]) -> list[Price]:
+    def annotated(self, state: State, prices: list[Price]) -> list[Price]:
         return [
             replace(each, implied_vol=own.fair_strike(each)) for each, own in zip(prices, self.payoffs, strict=True)
         ]
 
 
 @dataclass(frozen=True)
-class _Claim:
+class VarianceClaim:
     payoff: Payoff
     accrual: Accrual
     wait: float

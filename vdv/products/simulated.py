@@ -47,8 +47,8 @@ class ClaimBatch(Batch):
     def claims(self, state: State) -> Claims:
         """The contracts as claims on SPX's levels from this state on. Raises InstrumentError."""
 
-    def with_vols(self, prices: list[Price]) -> list[Price]:
-        """The prices with their implied vols added, if the product has one."""
+    def annotated(self, state: State, prices: list[Price]) -> list[Price]:
+        """The prices with whatever else the product can say of them, such as their implied vols."""
         return prices
 
     def bounded(self, state: State, values: Floats, moves: Floats) -> Floats:
@@ -78,7 +78,7 @@ class ClaimBatch(Batch):
         self.period.require_started(state)
         timetable, claims, _ = self.claims(state)
         still = np.zeros((len(timetable.times), 1))
-        seen = Observed(still, np.ones(len(still)), timetable.start, 0.0, lambda: np.zeros(1))
+        seen = Observed(still, np.ones(len(still)), timetable.start, 0.0, lambda: np.zeros(1), lambda: still + vix)
         return np.hstack([each.pay(seen, moves) for each in claims])
 
     def _simulated(self, state: State, own: Claims, moves: Floats) -> tuple[Floats, Floats]:
@@ -92,9 +92,10 @@ class ClaimBatch(Batch):
         forward = state.scale * state.pricer.context.forward_at(settlement.years)
         [values] = self.bounded(state, values[None], NO_MOVE)
         terms = None, forward, settlement.discount, settlement.years, settlement.extrapolated
-        return self.with_vols(
+        return self.annotated(
+            state,
             [
                 Price(value, *terms, standard_error=error, warning=own.warning)
                 for value, error in zip(values.tolist(), errors.tolist(), strict=True)
-            ]
+            ],
         )

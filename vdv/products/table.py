@@ -2,16 +2,17 @@
 
 from dataclasses import fields
 from functools import lru_cache
-from operator import attrgetter
 
 from vdv.errors import InstrumentError
-from vdv.instruments import Instrument
-from vdv.market.contracts import ROOTS, underlying
+from vdv.instruments import QUOTING_TERMS, Instrument, has_no_keywords
+from vdv.market.contracts import underlying
 from vdv.products.autocallable import Autocallable
 from vdv.products.cliquet import Cliquet
 from vdv.products.conditional_option import ConditionalOption
+from vdv.products.corridor import CorridorVarianceSwap
 from vdv.products.digital import Digital
 from vdv.products.forward_start import ForwardStart
+from vdv.products.on_both import JointDigital, VixKnockOut
 from vdv.products.product import Product
 from vdv.products.realised_variance import CappedVarianceSwap, VarianceOption, VolatilitySwap
 from vdv.products.spx_index import SpxFuture, SpxSpot
@@ -33,28 +34,34 @@ PRODUCTS: tuple[type[Product], ...] = (
     VarianceOption,
     Cliquet,
     Autocallable,
+    JointDigital,
+    VixKnockOut,
+    CorridorVarianceSwap,
 )
 """An instrument is the first of these that has its type and its underlying, and takes every field that it gives."""
 TYPES = tuple(dict.fromkeys(name for product in PRODUCTS for name in product.TYPES))
 
-_EXTRAS = tuple(field.name for field in fields(Instrument) if field.kw_only)
-_ROOTS = tuple(ROOTS)
-_extras_of, _NO_EXTRAS = attrgetter(*_EXTRAS), (None,) * len(_EXTRAS)
+_EXTRAS = tuple(field.name for field in fields(Instrument) if field.kw_only and field.name not in QUOTING_TERMS)
 
 
 def contract_of(instrument: Instrument) -> Product:
     """The instrument as a product with checked terms. Raises InstrumentError."""
-    root, kind, extras = instrument.root, instrument.type, _extras_of(instrument)
-    if extras == _NO_EXTRAS and kind in Vanilla.TYPES and root in _ROOTS:  # Nearly all are, so they skip the search.
-        return Vanilla.of(instrument)
+    return Vanilla.if_plain(instrument) or product_of(instrument).of(instrument)
+
+
+def product_of(instrument: Instrument) -> type[Product]:
+    """The product that an instrument's root, type and fields make it. Raises InstrumentError."""
+    root, kind = instrument.root, instrument.type
     if not isinstance(root, str):
         raise InstrumentError(f"root must be text, such as 'SPXW', not {root!r:.40}")
     if kind not in TYPES:
         raise InstrumentError(f"type must be call, put or future, or one of {', '.join(TYPES[3:])}, not {kind!r:.40}")
-    given = tuple(name for name, value in zip(_EXTRAS, extras, strict=True) if value is not None)
+    if has_no_keywords(instrument):
+        return _product(root, kind, ())
+    given = tuple(name for name in _EXTRAS if getattr(instrument, name) is not None)
     if instrument.touched is False:  # A sheet fills that column for every row.
         given = tuple(name for name in given if name != "touched")
-    return _product(root, kind, given).of(instrument)
+    return _product(root, kind, given)
 
 
 @lru_cache(maxsize=1024)
@@ -65,6 +72,9 @@ def _product(root: str, kind: str, given: tuple[str, ...]) -> type[Product]:
         raise InstrumentError(f"a {kind} is on {' or '.join(of_type[0].UNDERLYINGS)}, not on {root}")
     best = min(candidates, key=lambda each: len(_not_taken(each, given)))
     for field in _not_taken(best, given):
+        if any(not _not_taken(each, (field,)) for each in candidates):
+            other = next(name for name in given if name != field)
+            raise InstrumentError(f"a {kind} may have {other} or {field}, but not both")
         takers = (
             f"{each.NAME} on {' or '.join(each.UNDERLYINGS)}" for each in PRODUCTS if not _not_taken(each, (field,))
         )

@@ -4,22 +4,29 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import lru_cache
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from vdv.arrays import Floats, kernel
 from vdv.black_kernel import smile_vols, unit_time_value
-from vdv.instruments import Instrument
-from vdv.market.contracts import underlying
+from vdv.instruments import NO_KEYWORDS, Instrument
+from vdv.market.contracts import ROOTS, underlying
 from vdv.model.units import DAY
 from vdv.pricing.pricer import Series
 from vdv.pricing.quoted import beyond
 from vdv.pricing.results import PERCENT, Greeks, Price
 from vdv.pricing.state import State
 from vdv.products.batch import NO_MOVE, Sampling, SolvedBatch, as_greeks
-from vdv.products.checks import expiry_of, sign_of, strike_of
+from vdv.products.checks import LARGEST_LEVEL, LARGEST_SHARE, expiry_of, sign_of, strike_of
 from vdv.products.product import Product
+
+LEAST_STRIKES = {"SPX": 150.0, "VIX": 2.5}
+"""A strike under this, and under a tenth of the forward, was probably meant as a share of it."""
+TAIL_NODES = 4
+"""This near its end, a smile may have its tail at a slightly different VIX."""
+_ROOTS, _NUMBERS = tuple(ROOTS), (float, int)
 
 
 @dataclass(slots=True)
@@ -33,6 +40,19 @@ class Vanilla(Product):
     @classmethod
     def of(cls, instrument: Instrument) -> Self:
         return cls(instrument.root, expiry_of(instrument), strike_of(instrument), sign_of(instrument))
+
+    @classmethod
+    def if_plain(cls, instrument: Instrument | str) -> Self | None:
+        """The option, if it is written in the commonest way and needs no other check. It is most of a live book."""
+        if isinstance(instrument, str):
+            return None
+        root, expiry, strike, kind, *keywords = vars(instrument).values()
+        day = _day_of(expiry) if type(expiry) is str else expiry
+        if keywords != NO_KEYWORDS or type(day) is not date or root not in _ROOTS or kind not in cls.TYPES:
+            return None
+        if isinstance(strike, _NUMBERS) and strike is not True and 0 < strike < LARGEST_LEVEL:
+            return cls(root, day, float(strike), 1 if kind == "call" else -1)
+        return None
 
     def legs(self) -> list[tuple[float, int, float]]:
         return [(self.strike, self.sign, 1.0)]
@@ -59,6 +79,10 @@ class Vanillas(SolvedBatch):
     expiry: date
     strikes: Floats
     signs: Floats
+
+    def __post_init__(self) -> None:
+        strikes = self.strikes.tolist()  # NumPy is slow at so few.
+        self._lowest, self._highest = min(strikes, default=np.inf), max(strikes, default=0.0)
 
     @classmethod
     def of(cls, contracts: Sequence[Vanilla]) -> Self:
@@ -88,20 +112,56 @@ class Vanillas(SolvedBatch):
         forward, values = scale * series.smile.forward, scale * series.smile.time_value(self.strikes / scale)
         return Solution(series, forward, values, smile_vols(forward, self.strikes, series.years, values))
 
+    def _vix_change(self, state: State) -> Floats:
+        """A table gives it at once, but not in the smile's tails, whose power laws it does not hold.
+
+        At the stored levels the two bumped smiles are better, since they are kept for every later request.
+        """
+        if state.pricer is state.stored:
+            return super()._vix_change(state)
+        series, (raised, lowered) = state.series(self.root, self.expiry), state.vix_bumped
+        nodes, forward = series.smile.strikes, state.scale * series.smile.forward
+        change = raised.pricer.change_from(lowered.pricer, self.root, self.expiry, self.strikes / forward)
+        if change is None:
+            return super()._vix_change(state)
+        change *= series.discount * forward
+        low, high = state.scale * nodes[TAIL_NODES], state.scale * nodes[-1 - TAIL_NODES]
+        if low <= self._lowest and self._highest <= high:
+            return change
+        return np.where((low <= self.strikes) & (self.strikes <= high), change, super()._vix_change(state))
+
     def _prices(self, solution: Solution, greeks: Sequence[Greeks | None]) -> list[Price]:
         series, forward, values, vols = solution
         prices = series.discount * (values + np.maximum(self.signs * (forward - self.strikes), 0))
         discount, years, is_late = series.discount, series.years, series.extrapolated
         rows = zip(prices.tolist(), vols.tolist(), greeks, beyond(series.quoted, self.strikes), strict=True)
-        return [  # By position: a keyword would add a third to the cost of each.
+        found = [  # By position: a keyword would add a third to the cost of each.
             Price(price, vol if vol > 0 else None, forward, discount, years, is_late, None, own, None, is_beyond)
             for price, vol, own, is_beyond in rows
         ]
+        if self._lowest < (least := LEAST_STRIKES[underlying(self.root)]):
+            for row in np.flatnonzero(self.strikes < min(least, forward / 10)).tolist():
+                found[row].warning = not_in_points("strike", float(self.strikes[row]), underlying(self.root))
+        return found
 
     def _black_greeks(self, solution: Solution) -> Floats:
         series, forward, values, vols = solution
         discounts, has_carry = (series.discount, series.next_discount), underlying(self.root) == "SPX"
         return _black_greeks(forward, self.strikes, self.signs, values, vols, series.years, discounts, has_carry)
+
+
+@lru_cache(maxsize=4096)
+def _day_of(text: str) -> date | None:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        return None
+
+
+def not_in_points(name: str, level: float, market: str) -> str:
+    share = f"{100 * level if level < LARGEST_SHARE else level:g}%"
+    whole = "spot" if market == "SPX" else "the future"
+    return f'The {name} {level:g} is in index points. For {share} of {whole}, write it as "{share}".'
 
 
 @kernel

@@ -18,6 +18,8 @@ from vdv.products.checks import vol_of
 from vdv.products.period import Period
 from vdv.products.product import Product
 
+HELD_AGAINST_FUTURES = "Vols stay with their strikes, so this swap does not follow the live VIX futures."
+
 
 @dataclass(slots=True)
 class VarianceSwap(Product):
@@ -61,8 +63,10 @@ class VarianceSwaps(SolvedBatch):
         forward, vol = state.scale * pricer.context.forward_at(settlement.years), accrual.vol(self._to_come(state))
         first, last = (expected_log_contract(pricer.model, years, pricer.grids) for years in (wait, settlement.years))
         terms = vol, forward, settlement.discount, settlement.years, settlement.extrapolated
+        is_torn = state.overlay is not None and state.overlay.sticky is not None and bool(state.overlay.curves)
+        warning = " ".join(filter(None, (accrual.warning, is_torn * HELD_AGAINST_FUTURES))) or None
         return [
-            Price(price, *terms, warning=accrual.warning, log_contract_vol=accrual.vol(last - first))
+            Price(price, *terms, warning=warning, log_contract_vol=accrual.vol(last - first))
             for price in self.values(state, NO_MOVE)[0].tolist()
         ]
 

@@ -1,18 +1,14 @@
 """What a list of instruments will cost to price, known before it starts."""
 
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from typing import Self
 
-from vdv.errors import InstrumentError
-from vdv.instruments import Instrument
 from vdv.market.contracts import underlying
 from vdv.model.units import DAY
 from vdv.pricing.pricer import band_of
 from vdv.products.product import Product
-from vdv.products.table import contract_of
 from vdv.simulation.claim_values import CLAIMS_AT_ONCE
 
 BATCH_SECONDS = {"smile": 0.005, "mean": 0.01, "own sweep": 0.1, "simulation": 0.15}
@@ -27,6 +23,8 @@ SWEEP_SECONDS, MODEL_SECONDS = 0.06, 0.01
 """The time for the sweep that a band of SPX expiries shares, and the time to make a model at another vol."""
 READ_SECONDS, CONTRACT_SECONDS = 1.5e-4, 3e-6
 """The time to read a batch off its solution, and to read one contract off that."""
+SEARCH_TRIES = 16
+"""About how often a contract is priced to solve for one of its terms."""
 
 
 @dataclass(frozen=True)
@@ -37,15 +35,13 @@ class Workload:
     contracts: list[Product]
     solved: int = 0
     """How many more batches there are, which only have to be read."""
+    searched: Sequence[Product] = ()
+    """The contracts that have a term to solve."""
 
     @classmethod
-    def of(cls, instruments: Iterable[Instrument]) -> Self:
-        contracts = []
-        for instrument in instruments:
-            with suppress(InstrumentError):
-                contracts.append(contract_of(instrument))
+    def of(cls, contracts: list[Product], searched: Sequence[Product] = ()) -> Self:
         leaders = {(type(each), each.shared_terms()): each for each in contracts}
-        return cls(list(leaders.values()), contracts)
+        return cls(list(leaders.values()), contracts, searched=searched)
 
     @property
     def is_simulated(self) -> bool:
@@ -74,6 +70,14 @@ class Workload:
         """The time to price the contracts that have no legs once, each on a model of its own."""
         alone = (Workload([each], [each]) for each in self.contracts if not each.legs())
         return sum(each.seconds(today, paths=paths) + MODEL_SECONDS for each in alone)
+
+    def seconds_searching(self, today: date, *, paths: int) -> float:
+        """The time to find the terms that are to be solved."""
+        one_try = (
+            Workload([], [each], 1) if each.METHOD != "simulation" else Workload([each], [each])
+            for each in self.searched
+        )
+        return SEARCH_TRIES * sum(each.seconds(today, paths=paths) for each in one_try)
 
     def _solving(self, today: date) -> float:
         smiles = (each.expiry for each in self.leaders if each.METHOD == "smile" and underlying(each.root) == "SPX")

@@ -1,25 +1,27 @@
 """A portfolio's vegas and VIX deltas, by the expiry of the quotes that would hedge them. They sum to its totals."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 
 import numpy as np
 
+from vdv import black
 from vdv.arrays import Floats
-from vdv.calibration.archive import Contents
-from vdv.calibration.diagnostics import measure_fit
 from vdv.calibration.report import Report
-from vdv.errors import SnapshotError
-from vdv.market.cleaning import clean
 from vdv.market.contracts import settlement_time, underlying, years_between
-from vdv.market.market import Market
-from vdv.market.snapshot import Snapshot
+from vdv.market.listings import could_list
+from vdv.pricing.live_futures import scale_responses
+from vdv.pricing.marks import LEAST_DEVIATION, stretched
+from vdv.pricing.results import PERCENT, Price
 from vdv.pricing.state import State
+from vdv.products.exotic import Exotic
 from vdv.products.product import Product
+from vdv.risk.legs import Legs, split
 from vdv.risk.portfolio import Holding
+from vdv.risk.vix_futures import listed_futures
 
-SAME = 1e-6
+BUMP = 1e-3
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,7 +34,7 @@ class Bucket:
 
 @dataclass(frozen=True, slots=True)
 class Buckets:
-    """Changes in currency if the quotes of one expiry moved, and no others. Each list sums to the totals' Greek."""
+    """Changes in currency if the quotes of one expiry moved, and no others. The first three sum to the totals."""
 
     spx_vega: list[Bucket]
     """For a vol point on all the options of one date. To move SPX against SPXW is an arbitrage, so they share it."""
@@ -41,18 +43,24 @@ class Buckets:
     """The change for an index point on one future, whose options keep their vols by strike."""
     warnings: list[str]
     """Any kinds of contract in the book whose buckets are only rough."""
+    spx_skew: list[Bucket] = field(default_factory=list)
+    """For a vol point on one date's 25-delta put less its 25-delta call. It sums to the profit from that on all."""
+    spx_vix_futures_delta: list[Bucket] = field(default_factory=list)
+    """What SPX positions make for a point on one monthly VIX future, as SPX's forward variance follows it. It is their
+    `spx_vega` seen through the futures, so hedge one or the other."""
 
 
 def bucket_risk(holding: Holding, state: State, report: Report) -> Buckets:
     """Every quoted expiry has a bucket, and so has any other on which an option expires."""
     spx_vega, vix_vega, deltas = (defaultdict[date, float](float) for _ in range(3))
-    for quotes in report.fit.expiries:
+    for quotes in report.option_expiries:
         (spx_vega if underlying(quotes.root) == "SPX" else vix_vega)[quotes.expiry] = 0.0
-    deltas.update((future.expiry, 0.0) for future in report.fit.futures)
-    strips = _Strips(state, report)
+    deltas.update(dict.fromkeys(report.future_expiries, 0.0))
+    prices, (groups, exotics) = holding.prices(state, greeks=True), split(holding)
+    strips, skews, forward_vols = _Strips(state, report), spx_vega.copy(), _ForwardVols(state, report)
 
-    for position, price in enumerate(holding.prices(state, greeks=True)):
-        contract, units, greeks = holding.contracts[position], float(holding.units[position]), price.greeks
+    for row, price in enumerate(prices):
+        contract, units, greeks = holding.contracts[row], float(holding.units[row]), price.greeks
         if contract.expiry is None or greeks is None:
             continue
         if underlying(contract.root) == "VIX":
@@ -60,13 +68,68 @@ def bucket_risk(holding: Holding, state: State, report: Report) -> Buckets:
             if greeks.vega:
                 vix_vega[contract.expiry] += units * greeks.vega
         elif greeks.vega:
+            exotic, vega = exotics.get(row), units * greeks.vega
             for expiry, share in strips.shares(contract, contract.expiry).items():
-                spx_vega[expiry] += units * greeks.vega * share
+                spx_vega[expiry] += vega * share
+                skews[expiry] += vega * share * exotic.skew_weight(state) if exotic else 0.0
+            if exotic:
+                forward_vols.add_exotic(exotic, vega, price)
+    for legs in (each for each in groups if each.is_spx and each.needs_smile(state)):
+        assert legs.expiry is not None
+        terms, vols = legs.terms(state, spot=state.spx_spot), legs.vols(state)
+        vegas = black.vega(terms.forward, legs.strikes, terms.years, np.maximum(vols, LEAST_DEVIATION))
+        vegas *= PERCENT * terms.discount * legs.units * (legs.signs != 0)
+        skews[legs.expiry] += float(vegas @ legs.skew_shapes(state, terms.forward, vols))
+        forward_vols.add_legs(legs, vegas)
 
-    lists = ([Bucket(*each) for each in sorted(risks.items())] for risks in (spx_vega, vix_vega, deltas))
+    def listed(risks: dict[date, float]) -> list[Bucket]:
+        return [Bucket(*each) for each in sorted(risks.items())]
+
     is_rough = any(each.METHOD == "simulation" for each in holding.contracts.values())
     warnings = ["A simulated contract's vega is placed by its dates alone. The total is right, and the split rough."]
-    return Buckets(next(lists), next(lists), next(lists), warnings * is_rough)
+    return Buckets(
+        *(listed(spx_vega), listed(vix_vega), listed(deltas)),
+        warnings * is_rough,
+        listed(skews),
+        listed(forward_vols.deltas()),
+    )
+
+
+class _ForwardVols:
+    """SPX positions' risk to VIX futures, which scale SPX's returns as `vdv.pricing.live_futures` says."""
+
+    def __init__(self, state: State, report: Report) -> None:
+        self._state, self._edges = state, state.stored.model.vix.edges
+        self._futures = [expiry for expiry in listed_futures(state, report) if could_list("VIX", expiry)]
+        self._totals, self._by_cell = state.stored.log_contract(self._edges), np.zeros(len(self._edges) - 1)
+
+    def add_legs(self, legs: Legs, vegas: Floats) -> None:
+        assert legs.expiry is not None
+        series, strikes = self._state.unmarked.series(legs.root, legs.expiry), legs.strikes / self._state.scale
+        low, high = (stretched(series.smile, 1 + each, years=series.years).vol_at(strikes) for each in (-BUMP, BUMP))
+        self._add(0.0, series.years, float(vegas @ (high - low)) / (2 * BUMP))
+
+    def add_exotic(self, exotic: Exotic, vega: float, price: Price) -> None:
+        state, period = self._state, exotic.contract.variance_period()
+        start, pricer = period.on(state.pricer)[0] if period else 0.0, state.unmarked.pricer
+        low, high = (exotic.model_vol(pricer, state.scale, 1 + each) for each in (-BUMP, BUMP))
+        self._add(
+            start, price.years, vega * (price.implied_vol if start and price.implied_vol else (high - low) / (2 * BUMP))
+        )
+
+    def deltas(self) -> dict[date, float]:
+        futures = [self._state.series("VIX", expiry) for expiry in self._futures]
+        middles = (self._edges[:-1] + self._edges[1:]) / 2 - self._state.elapsed
+        by_log = self._by_cell @ scale_responses(np.array([each.years for each in futures]), middles) / PERCENT
+        return {
+            day: own / each.smile.forward
+            for day, own, each in zip(self._futures, by_log.tolist(), futures, strict=True)
+        }
+
+    def _add(self, start: float, end: float, risk: float) -> None:
+        """Spread a risk to the scale of returns over a period's cells, by their variance."""
+        first, last = np.interp(self._state.elapsed + np.array([start, end]), self._edges, self._totals)
+        self._by_cell += risk * np.diff(self._totals.clip(first, last)) / (last - first)
 
 
 class _Strips:
@@ -76,7 +139,7 @@ class _Strips:
     """
 
     def __init__(self, state: State, report: Report) -> None:
-        quoted = (each for each in report.fit.expiries if underlying(each.root) == "SPX")
+        quoted = (each for each in report.option_expiries if underlying(each.root) == "SPX")
         self._state, self._listed = (
             state,
             sorted((self._years(state, each.root, each.expiry), each.expiry) for each in quoted),
@@ -106,41 +169,3 @@ class _Strips:
     @staticmethod
     def _years(state: State, root: str, day: date) -> float:
         return years_between(state.time, settlement_time(root, day))
-
-
-class QuoteRisk:
-    """Made by `Calibration.quote_risk`. `Valuation.buckets` takes one, and needs none."""
-
-    def __init__(self, contents: Contents, snapshot: Snapshot) -> None:
-        if not isinstance(snapshot, Snapshot):
-            raise SnapshotError(
-                f"quote_risk takes a Snapshot, not a {type(snapshot).__name__}: use vdv.read_snapshot first"
-            )
-        if difference := _difference(contents, clean(snapshot)):
-            as_of = contents.report.as_of.isoformat()
-            raise SnapshotError(
-                f"This is not the snapshot of {as_of} that the calibration was fitted to: {difference}."
-            )
-        self.fingerprint = contents.report.fingerprint
-
-
-def _difference(contents: Contents, market: Market) -> str | None:
-    """The model fits the same quotes exactly as its report says, whatever file they come in, and any others not."""
-    report, slices = contents.report, (*market.spx, *market.vix)
-    if market.as_of != report.as_of:
-        return f"it is as of {market.as_of.isoformat()}"
-    listed = [(each.root, each.expiry, len(each.strikes)) for each in slices], [each.expiry for each in market.futures]
-    if listed != (
-        [(each.root, each.expiry, each.quotes) for each in report.fit.expiries],
-        [each.expiry for each in report.fit.futures],
-    ):
-        return "it has other contracts"
-    fit = measure_fit(contents.pricer, market)
-    for found, stored in zip(fit.expiries, report.fit.expiries, strict=True):
-        now, then = ((each.forward, each.discount, each.rmse_vol_points) for each in (found, stored))
-        if not np.allclose(now, then, rtol=SAME, atol=SAME):
-            return f"its quotes of {stored.root} {stored.expiry} differ"
-    for future, fitted in zip(market.futures, report.fit.futures, strict=True):
-        if not np.isclose(future.price, fitted.market, rtol=SAME):
-            return f"its VIX future of {fitted.expiry} differs"
-    return None if np.isclose(market.vix_spot or 0, report.market_vix_spot or 0, rtol=SAME) else "its VIX spot differs"

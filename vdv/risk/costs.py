@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from vdv.errors import InstrumentError
-from vdv.instruments import Instrument
 from vdv.pricing.pricer import Pricer
 from vdv.products.product import Product
+from vdv.products.vanilla import Vanilla
 from vdv.products.workload import Workload
 from vdv.risk.surface import surface_expiries
 from vdv.risk.valuation import Valuation
@@ -25,6 +25,8 @@ LEG_RUNS = 2
 RUNGS, RUNG_SHARE = 14, 0.4
 """About this many levels of VIX are solved for each number of days, however many scenarios it has. They are solved
 together, so each takes this share of the time that it would alone."""
+OVERLAY_SECONDS = 5e-4
+"""The time to lay live futures or marks over one expiry."""
 CELL_SECONDS = 5e-7
 """The time for one listed contract in one scenario, or for one strike of a surface."""
 
@@ -37,6 +39,10 @@ def price_seconds(at: Valuation, workload: Workload, *, greeks: bool, paths: int
     if greeks:
         solving = unsolved.seconds(at.time.date(), paths=0)
         pricing = GREEKS_SOLVES * solving + GREEKS_RUNS * (pricing - solving)
+    if state.overlay and (state.overlay.moves_spx_vols or state.overlay.curves):
+        apart = state.overlay.moves_spx_vols * workload.seconds_apart(at.time.date(), paths=paths)
+        pricing += (GREEKS_RUNS if greeks else 1) * apart + OVERLAY_SECONDS * len(workload.leaders)
+    pricing += workload.seconds_searching(at.time.date(), paths=paths)
     return pricing + WRITING_SECONDS * len(workload.contracts) + _tabulating(workload, pricers[-1])
 
 
@@ -45,12 +51,17 @@ def portfolio_seconds(
 ) -> float:
     """The last two are the lengths of the axes of its scenario grid, or 0."""
     grid = vix_shifts * workload.seconds(at.time.date(), paths=paths, moves=spx_shifts)
+    if at._state.overlay and at._state.overlay.moves_spx_vols:
+        grid += spx_shifts * vix_shifts * workload.seconds_apart(at.time.date(), paths=paths)
     cells = CELL_SECONDS * spx_shifts * vix_shifts * len(workload.contracts)
     return (1 + buckets) * price_seconds(at, workload, greeks=True, paths=paths) + grid + cells
 
 
-def scenario_seconds(at: Valuation, workload: Workload, days: Sequence[float], *, paths: int) -> float:
-    """The time for scenarios that last these `days`. Contracts with no legs are solved afresh in each."""
+def scenario_seconds(at: Valuation, workload: Workload, days: Sequence[float], *, paths: int, twists: int) -> float:
+    """The time for scenarios that last these `days`. Exotics are solved afresh in each, as is all else in `twists`.
+
+    Those are the scenarios that move single futures.
+    """
     today, horizons = at.time.date(), set(days)
     ladders = RUNG_SHARE * min(len(days), RUNGS * len(horizons)) * workload.seconds(today, paths=0)
     # A later day has tables of its own.
@@ -58,6 +69,8 @@ def scenario_seconds(at: Valuation, workload: Workload, days: Sequence[float], *
     return (
         ladders
         + later
+        + twists * (workload.seconds(today, paths=0) + OVERLAY_SECONDS * len(workload.leaders))
+        + workload.seconds_searching(today, paths=paths)
         + _tabulating(workload, at._state.vix_bumped[0].pricer)
         + (WRITING_SECONDS + CELL_SECONDS * len(days)) * len(workload.contracts)
         + (len(days) + 1) * workload.seconds_apart(today, paths=paths)
@@ -67,13 +80,17 @@ def scenario_seconds(at: Valuation, workload: Workload, days: Sequence[float], *
 def explain_seconds(at: Valuation, workload: Workload, *, paths: int) -> float:
     today = at.time.date()
     with_legs = LEG_RUNS * (workload.seconds(today, paths=0) + WRITING_SECONDS * len(workload.contracts))
-    return with_legs + GREEKS_RUNS * workload.seconds_apart(today, paths=paths)
+    return (
+        with_legs
+        + GREEKS_RUNS * workload.seconds_apart(today, paths=paths)
+        + workload.seconds_searching(today, paths=paths)
+    )
 
 
 def surface_seconds(at: Valuation, underlying: str, expiries: Sequence[str] | None, *, strikes: int) -> float:
     """The time for a surface. It raises as `Valuation.surface` would for the same underlying and expiries."""
     slices = surface_expiries(at._state, at._report, underlying, expiries)
-    workload = Workload.of(Instrument(root, expiry, 1.0) for root, expiry in slices)
+    workload = Workload.of([Vanilla(root, expiry, 1.0, 1) for root, expiry in slices])
     return price_seconds(at, workload, greeks=False, paths=0) + 10 * CELL_SECONDS * strikes * len(slices)
 
 

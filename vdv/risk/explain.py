@@ -15,10 +15,10 @@ from vdv.arrays import Floats
 from vdv.market.contracts import settlement_time
 from vdv.pricing.published import Spots
 from vdv.pricing.state import State
+from vdv.products.exotic import Exotic
 from vdv.products.product import Product
 from vdv.risk.legs import Legs, split
 from vdv.risk.portfolio import Holding
-from vdv.risk.shifted import Shiftable
 
 SAME_MINUTES = 30
 """A contract that settled this shortly before the later valuation settled at its spot, near enough."""
@@ -75,20 +75,19 @@ PARTS = [field.name for field in fields(Parts)]
 def explain(holding: Holding, before: Side, after: Side, *, aged: State) -> Explanation:
     """The profit from `before` to `after`, in parts. `aged` is the state of `before` at the time of `after`."""
     holding.prices(before.state)
-    (groups, others), table = split(holding), np.zeros((len(holding.units), len(PARTS)))
+    (groups, exotics), table = split(holding), np.zeros((len(holding), len(PARTS)))
     for legs in groups:
-        np.add.at(table, legs.positions, _of_legs(legs, before, after, aged))
+        np.add.at(table, holding.owners[legs.rows], _of_legs(legs, before, after, aged))
 
-    def of_exotic(contract: Product) -> Floats:
-        other = Shiftable.of(contract, holding.sampling)
-        return _of_exotic(other, before, after, aged) if other.is_live(aged) else _of_settled(other, before, after)
+    def of_exotic(exotic: Exotic) -> Floats:
+        return _of_exotic(exotic, before, after, aged) if exotic.is_live(aged) else _of_settled(exotic, before, after)
 
-    for position, parts in holding.each_of(others, of_exotic, when="at the later time").items():
-        table[position] = parts
+    for row, parts in holding.each_of(exotics, of_exotic, when="at the later time").items():
+        table[holding.owners[row]] += parts
 
     lines = [ExplainedLine(math.fsum(row), Parts(*row)) for row in (table + 0.0).tolist()]
-    totals = (table.sum(axis=0) + 0.0).tolist()
-    return Explanation(math.fsum(totals), Parts(*totals), lines, _warnings(groups, others.values(), after.state))
+    totals, contracts = (table.sum(axis=0) + 0.0).tolist(), (each.contract for each in exotics.values())
+    return Explanation(math.fsum(totals), Parts(*totals), lines, _warnings(groups, contracts, after.state))
 
 
 def _of_legs(legs: Legs, before: Side, after: Side, aged: State) -> Floats:
@@ -110,25 +109,26 @@ def _of_legs(legs: Legs, before: Side, after: Side, aged: State) -> Floats:
     return table
 
 
-def _of_exotic(other: Shiftable, before: Side, after: Side, aged: State) -> Floats:
+def _of_exotic(exotic: Exotic, before: Side, after: Side, aged: State) -> Floats:
     """An exotic's explained profit, for one unit. If it has its own implied vol, the rest is put down to that.
 
     Its history is carried to the later valuation with SPX's move in between as one return.
     """
-    vol, moved = other.vol(before.state), replace(aged, scale=aged.scale * after.spots.spx / before.spots.spx)
+    vol, moved = exotic.vol(before.state), replace(aged, scale=aged.scale * after.spots.spx / before.spots.spx)
     down, up = moved.vix_shifts_allowed()
     with_vix = moved.with_vix_moved(float(np.clip(after.spots.vix - before.spots.vix, min(down, 0), up)))
-    [price] = other.batch.prices(replace(after.state, carried_from=before.state))
-    values = [other.value(before.state), *(other.value(each, vol=vol) for each in (aged, moved, with_vix))]
-    values.append(other.value(with_vix, vol=other.vol(after.state)) if price.implied_vol is None else price.price)
+    [price] = exotic.batch.prices(exotic.following(replace(after.state, carried_from=before.state)))
+    values = [exotic.value(before.state), *(exotic.value(exotic.at_vol(each, vol)) for each in (aged, moved, with_vix))]
+    has_own_vol = price.implied_vol is not None
+    values.append(price.price if has_own_vol else exotic.value(exotic.at_vol(with_vix, exotic.vol(after.state))))
     return np.asarray(np.r_[np.diff(values), 0, 0, price.price - values[-1]])
 
 
-def _of_settled(other: Shiftable, before: Side, after: Side) -> Floats:
+def _of_settled(exotic: Exotic, before: Side, after: Side) -> Floats:
     """The parts of the profit on one unit of an exotic that expires between the two valuations."""
     growth, old, new = after.spots.spx / before.spots.spx, before.spots.vix, after.spots.vix
-    paid = [other.paid(before.state, growth=spx, vix=vix) for spx, vix in ((1.0, old), (growth, old), (growth, new))]
-    return np.pad(np.diff([other.value(before.state), *paid]), (0, len(PARTS) - len(paid)))
+    paid = [exotic.paid(before.state, growth=spx, vix=vix) for spx, vix in ((1.0, old), (growth, old), (growth, new))]
+    return np.pad(np.diff([exotic.value(before.state), *paid]), (0, len(PARTS) - len(paid)))
 
 
 def _implied_spot(state: State) -> float:

@@ -10,11 +10,10 @@ from numpy.typing import ArrayLike
 from vdv import black
 from vdv.arrays import Floats, Ints
 from vdv.market.contracts import settlement_time, underlying
+from vdv.pricing.marks import LEAST_DEVIATION, atm_vol, skew_shape
 from vdv.pricing.state import State
-from vdv.products.product import Product
+from vdv.products.exotic import Exotic
 from vdv.risk.portfolio import Holding
-
-LEAST_DEVIATION = 1e-12
 
 
 @dataclass(frozen=True)
@@ -32,7 +31,9 @@ class Legs:
 
     root: str
     expiry: date | None
-    positions: Ints
+    fund: int | None
+    """The place of the position in a fund, if these are its futures."""
+    rows: Ints
     strikes: Floats
     signs: Floats
     units: Floats
@@ -66,6 +67,15 @@ class Legs:
         series = state.series(self.root, self.expiry)
         return series.smile.vols(self.strikes / state.scale_of(self.root), series.years)
 
+    def skew_shapes(self, state: State, forward: Floats | float, vols: Floats) -> Floats:
+        """What a unit of skew adds to these vols, at this forward."""
+        assert self.expiry is not None
+        series = state.series(self.root, self.expiry)
+        root_years, atm = np.sqrt(series.years), atm_vol(series.smile, series.years)
+        return skew_shape(
+            forward, self.strikes, vols * root_years, atm_deviation=atm * root_years, discount=series.discount
+        )
+
     def time_values(self, forward: ArrayLike, years: float, vols: Floats) -> Floats:
         return black.time_value(forward, self.strikes, 1.0, np.maximum(vols * np.sqrt(years), LEAST_DEVIATION))
 
@@ -78,14 +88,15 @@ class Legs:
         return self.worth(terms.forward, terms.discount, self.time_values(terms.forward, terms.years, vols))
 
 
-def split(holding: Holding) -> tuple[list[Legs], dict[int, Product]]:
-    """The legs by root and expiry, and by position the contracts that have none."""
-    rows: dict[tuple[str, date | None], list[tuple[float, ...]]] = defaultdict(list)
-    others = {}
-    for position, contract in holding.contracts.items():
+def split(holding: Holding) -> tuple[list[Legs], dict[int, Exotic]]:
+    """The legs by root and expiry, and by row the contracts that have none."""
+    groups: dict[tuple[str, date | None, int | None], list[tuple[float, ...]]] = defaultdict(list)
+    exotics, owners, units = {}, holding.owners.tolist(), holding.units.tolist()
+    for row, contract in holding.contracts.items():
+        key = contract.root, contract.expiry, owners[row] if owners[row] in holding.fund_values else None
         for strike, sign, weight in (legs := contract.legs()):
-            rows[contract.root, contract.expiry].append((position, strike, sign, weight * holding.units[position]))
+            groups[key].append((row, strike, sign, weight * units[row]))
         if not legs:
-            others[position] = contract
-    tables = {key: np.array(own).T.copy() for key, own in rows.items()}
-    return [Legs(*key, table[0].astype(np.int64), *table[1:]) for key, table in tables.items()], others
+            exotics[row] = Exotic(contract, holding.sampling)
+    tables = {key: np.array(own).T.copy() for key, own in groups.items()}
+    return [Legs(*key, table[0].astype(np.int64), *table[1:]) for key, table in tables.items()], exotics

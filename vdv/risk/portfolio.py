@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass, field
-from datetime import date
+from itertools import count
 from numbers import Real
 from typing import TypeVar
 
@@ -13,15 +14,18 @@ from vdv.arrays import Floats
 from vdv.errors import InstrumentError, PositionsError, Problem
 from vdv.instruments import Instrument
 from vdv.market.contracts import underlying
+from vdv.model.units import POINTS
 from vdv.pricing.results import Greeks, Price, Unpriced
 from vdv.pricing.state import State
 from vdv.products.batch import Sampling
 from vdv.products.book import Book
-from vdv.risk.proxies import Resolved, in_own_points, resolve, unresolved
+from vdv.quoting.blotter import Blotter, summed
+from vdv.quoting.solving import fair_strike
+from vdv.quoting.tickets import Ticket
 
 LARGEST_SIZE = 1e15
 FAULTS_NAMED = 5
-Exotic = TypeVar("Exotic")
+Item = TypeVar("Item")
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,11 +34,13 @@ class Position:
 
     instrument: Instrument | str
     """The contract, or its symbol."""
-    quantity: float
+    quantity: float | None = None
     """Negative for a short position."""
     multiplier: float | None = None
     """The currency paid for an index point. By default its product's, such as 100 for an option."""
     _: KW_ONLY
+    vega_notional: float | None = None
+    """In place of `quantity`, for a swap on variance or vol: the currency that a vol point is worth at its strike."""
     symbol: str | None = field(default=None, compare=False)
     line: int | None = field(default=None, compare=False)
     """`symbol` and `line` say where the position came from, and name it in errors."""
@@ -87,6 +93,7 @@ class Portfolio:
     """A book's value and Greeks, in currency. SPX's and VIX's are added only where they are in the same unit."""
 
     value: float
+    """Futures count at their level. `market_value` leaves them out."""
     theta: float
     vix_delta: float
     minimum_variance_delta: float
@@ -95,72 +102,82 @@ class Portfolio:
     positions: list[Line]
     unpriced: list[UnpricedPosition] = field(default_factory=list)
     """What `skip_unpriced` left out of `positions` and of the totals."""
+    market_value: float = 0.0
+    """What the book is worth: `value` without the futures, which are settled daily."""
 
 
 class Holding:
-    """Positions, checked and sorted for pricing. `today` gives the decade of a symbol such as VXQ5.
+    """Positions as the contracts that they hold, by row, with their terms as they are at `state`.
 
-    Its prices are those of contracts on the indices, so an XSP option's is ten times its own.
+    Its prices are those of contracts on the indices, so an XSP option's is ten times its own. `units` is the currency
+    for a point of each row, and `owners` its position's place. `fund_values` has each fund's worth, by its place.
     """
 
-    def __init__(
-        self, positions: Iterable[Position | UnpricedPosition], sampling: Sampling, today: date | None = None
-    ) -> None:
+    def __init__(self, positions: Iterable[Position | UnpricedPosition], sampling: Sampling, state: State) -> None:
         self._positions, self.sampling = list(positions), sampling
-        self._resolved = [_resolved(number, each, today) for number, each in enumerate(self._positions)]
-        self._book = Book((each.priced_as for each in self._resolved), sampling)
-        self.contracts = self._book.contracts
+        self._blotter = Blotter(map(_checked, count(), self._positions), state, sampling)
+        self._book, rows = self._blotter.book, self._blotter.rows
+        self.contracts, self.owners = self._book.contracts, np.array([row.owner for row in rows], dtype=np.int64)
+        self.units, self.fund_values = np.zeros(len(rows)), dict[int, float]()
         # A position that cannot be read has no size, and `prices` names it.
-        self._quantities, self._multipliers, self.units = np.zeros((3, len(self._positions)))
-        for i, contract in self.contracts.items():
-            position, proxy = self._positions[i], self._resolved[i].proxy
+        self._sizes: dict[int, tuple[float, float]] = {}
+        for row, contract in self.contracts.items():
+            owner, ticket, weight = rows[row]
+            position, whole = self._positions[owner], self._blotter.tickets[owner]
             assert isinstance(position, Position)
+            assert isinstance(whole, Ticket)
+            proxy = whole.proxy or ticket.proxy
             multiplier = float(position.multiplier or (proxy.multiplier if proxy else contract.MULTIPLIER))
-            self._quantities[i], self._multipliers[i] = position.quantity, multiplier
-            self.units[i] = float(position.quantity) * multiplier * (proxy.scale if proxy else 1.0)
+            quantity = _of_vega(position, ticket, state, sampling) if position.quantity is None else position.quantity
+            self._sizes.setdefault(owner, (float(quantity), multiplier))
+            self.units[row] = float(quantity) * multiplier * weight * (proxy.scale if proxy else 1.0)
+            if whole.is_fund:
+                self.fund_values[owner] = float(quantity) * multiplier * float(whole.terms.share_price or 0)
+
+    def __len__(self) -> int:
+        return len(self._positions)
 
     def prices(self, state: State, *, greeks: bool = False) -> list[Price]:
-        """Each position's price for one unit. Raises PositionsError unless every position has one."""
+        """Each row's price for one unit. Raises PositionsError unless every position has one."""
         results = self._book.price(state, greeks=greeks)
-        refuse_positions(self._unpriced(results))
-        return [each for each in results if isinstance(each, Price)]
+        prices = [each for each in results if isinstance(each, Price)]
+        if len(prices) < len(results) or len(self._sizes) < len(self):
+            refuse_positions(self._unpriced(results))
+        return prices
 
     def unpriced(self, state: State) -> list[UnpricedPosition]:
         return self._unpriced(self._book.price(state, greeks=False))
 
-    def each_of(
-        self, others: Mapping[int, Exotic], work: Callable[[Exotic], Floats], *, when: str
-    ) -> dict[int, Floats]:
-        """Run `work` on some positions, for their whole size. Raises UnpricedError, which names all those that fail."""
-        found, faults = {}, []
-        for place, exotic in others.items():
+    def each_of(self, others: Mapping[int, Item], work: Callable[[Item], Floats], *, when: str) -> dict[int, Floats]:
+        """Run `work` on some rows, for their whole size. Raises UnpricedError, which names all those that fail."""
+        found, faults = {}, {}
+        for row, exotic in others.items():
             try:
-                found[place] = self.units[place] * work(exotic)
+                found[row] = self.units[row] * work(exotic)
             except InstrumentError as error:
-                given = self._positions[place]
-                faults.append(UnpricedPosition(place, f"{when}, {error}", line=given.line, symbol=_symbol(given)))
-        refuse_positions(faults)
+                owner, ticket, _ = self._blotter.rows[row]
+                faults[owner] = self._fault(owner, f"{ticket.place}{when}, {error}")
+        refuse_positions(list(faults.values()))
         return found
 
-    def book_of(self, places: Iterable[int]) -> Book:
-        return Book((self._resolved[place].priced_as for place in places), self.sampling)
+    def book_of(self, rows: Iterable[int]) -> Book:
+        return Book((self._blotter.rows[row].ticket.priced_as for row in rows), self.sampling)
 
     def portfolio(self, state: State) -> Portfolio:
-        sizes = zip(self._quantities.tolist(), self._multipliers.tolist(), self.units.tolist(), strict=True)
-        lines = [
-            Line(
-                in_own_points(price, found.proxy),
-                quantity,
-                multiplier,
-                units * price.price,
-                _scaled(price.greeks, units),
-                price.greek_errors and _scaled(price.greek_errors, abs(units)),
+        prices, units = self.prices(state, greeks=True), self.units.tolist()
+        values = [each * price.price for each, price in zip(units, prices, strict=True)]
+        spx, vix = (self._subtotal(name, prices, values) for name in ("SPX", "VIX"))
+        ends, lines = np.searchsorted(self.owners, np.arange(len(self) + 1)).tolist(), []
+        for owner, price in enumerate(self._blotter.results(prices)):
+            rows = slice(ends[owner], ends[owner + 1])
+            greeks = summed([each.greeks for each in prices[rows]], units[rows])
+            assert isinstance(price, Price)
+            assert greeks is not None
+            errors = price.greek_errors and summed(
+                [each.greek_errors for each in prices[rows]], [*map(abs, units[rows])]
             )
-            for found, (quantity, multiplier, units), price in zip(
-                self._resolved, sizes, self.prices(state, greeks=True), strict=True
-            )
-        ]
-        spx, vix = (self._subtotal(lines, name) for name in ("SPX", "VIX"))
+            value = self.fund_values[owner] if owner in self.fund_values else math.fsum(values[rows])
+            lines.append(Line(price, *self._sizes[owner], value, greeks, errors))
         return Portfolio(
             value=spx.value + vix.value,
             theta=spx.greeks.theta + vix.greeks.theta,
@@ -169,21 +186,27 @@ class Holding:
             spx=spx,
             vix=vix,
             positions=lines,
+            market_value=(spx.value - spx.futures_value) + (vix.value - vix.futures_value),
         )
 
-    def _unpriced(self, results: Sequence[Price | Unpriced]) -> list[UnpricedPosition]:
-        return [
-            UnpricedPosition(i, self._resolved[i].error or result.error, line=given.line, symbol=_symbol(given))
-            for i, (given, result) in enumerate(zip(self._positions, results, strict=True))
-            if isinstance(result, Unpriced)
-        ]
+    def _unpriced(self, of_rows: Sequence[Price | Unpriced]) -> list[UnpricedPosition]:
+        results = enumerate(self._blotter.results(of_rows))
+        return [self._fault(owner, each.error) for owner, each in results if isinstance(each, Unpriced)]
 
-    def _subtotal(self, lines: Sequence[Line], name: str) -> Subtotal:
-        own = [(lines[i], each) for i, each in self.contracts.items() if underlying(each.root) == name]
+    def _fault(self, owner: int, error: str) -> UnpricedPosition:
+        given = self._positions[owner]
+        return UnpricedPosition(owner, error, line=given.line, symbol=_symbol(given))
+
+    def _subtotal(self, name: str, prices: Sequence[Price], values: Sequence[float]) -> Subtotal:
+        """A fund counts as its shares, and its Greeks as those of its futures."""
+        rows = [row for row, each in self.contracts.items() if underlying(each.root) == name]
+        held = [
+            row for row, owner in zip(rows, self.owners[rows].tolist(), strict=True) if owner not in self.fund_values
+        ]
         return Subtotal(
-            value=math.fsum(line.value for line, _ in own),
-            futures_value=math.fsum(line.value for line, contract in own if contract.IS_FUTURE),
-            greeks=Greeks(*(math.fsum(getattr(line.greeks, greek) for line, _ in own) for greek in Greeks.__slots__)),
+            value=math.fsum([*(values[row] for row in held), *(self.fund_values.values() if name == "VIX" else ())]),
+            futures_value=math.fsum(values[row] for row in held if self.contracts[row].IS_FUTURE),
+            greeks=summed([prices[row].greeks for row in rows], self.units[rows].tolist()) or Greeks(*[0.0] * 6),
         )
 
 
@@ -199,22 +222,35 @@ def refuse_positions(unpriced: Sequence[UnpricedPosition]) -> None:
     raise error
 
 
-def _resolved(number: int, position: Position | UnpricedPosition, today: date | None) -> Resolved:
+def _checked(number: int, position: Position | UnpricedPosition) -> Instrument | str | Unpriced:
+    """A position's instrument, unless its size is wrong."""
     if isinstance(position, UnpricedPosition):
-        return unresolved(position.error)
+        return Unpriced(position.error)
     if not isinstance(position, Position) or not isinstance(position.instrument, Instrument | str):
         raise InstrumentError(f"positions[{number}] must be a Position of an Instrument, not {position!r:.60}")
-    quantity, multiplier = position.quantity, 1.0 if position.multiplier is None else position.multiplier
-    for name, value, least in (("quantity", quantity, -LARGEST_SIZE), ("multiplier", multiplier, 0)):
+    size, multiplier = ("quantity", position.quantity), 1.0 if position.multiplier is None else position.multiplier
+    if position.vega_notional is not None:
+        if position.quantity is not None:
+            return Unpriced("give quantity or vega_notional, not both")
+        if getattr(position.instrument, "type", None) not in ("variance_swap", "volatility_swap"):
+            return Unpriced("vega_notional is for a variance swap or a volatility swap; give a quantity")
+        size = "vega_notional", position.vega_notional
+    for name, value, least in ((*size, -LARGEST_SIZE), ("multiplier", multiplier, 0)):
         if isinstance(value, bool) or not isinstance(value, float | Real) or not least < value < LARGEST_SIZE:
-            return unresolved(f"{name} must lie between {least:g} and {LARGEST_SIZE:g}, not {value!r:.40}")
-    return resolve(position.instrument, today)
+            return Unpriced(f"{name} must lie between {least:g} and {LARGEST_SIZE:g}, not {value!r:.40}")
+    return position.instrument
+
+
+def _of_vega(position: Position, swap: Ticket, state: State, sampling: Sampling) -> float:
+    """The quantity that a vega notional means. A variance swap with no strike takes its fair one."""
+    vega = float(position.vega_notional or 0)
+    if swap.terms.type == "volatility_swap":
+        return vega
+    with suppress(InstrumentError):  # It then has no price either, and `prices` says why.
+        return vega / (2 * POINTS * float(swap.terms.strike or fair_strike(swap, state, sampling)))
+    return 0.0
 
 
 def _symbol(position: Position | UnpricedPosition) -> str | None:
     instrument = getattr(position, "instrument", None)
     return instrument if isinstance(instrument, str) else position.symbol
-
-
-def _scaled(greeks: Greeks | None, units: float) -> Greeks:
-    return Greeks(*(units * getattr(greeks, greek) + 0.0 for greek in Greeks.__slots__))

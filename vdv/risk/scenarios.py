@@ -3,18 +3,26 @@
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from vdv.arrays import Floats
-from vdv.errors import SettingsError
+from vdv.calibration.report import Report
+from vdv.errors import InstrumentError, SettingsError
+from vdv.market import calendar
+from vdv.market.contracts import years_between
+from vdv.market.tenors import is_tenor, trading_day_after
+from vdv.pricing.marks import VolShift
 from vdv.pricing.published import Spots
 from vdv.pricing.state import State
+from vdv.products.checks import as_date
 from vdv.risk.portfolio import Holding
 from vdv.risk.repricing import Moves, Repricing
 from vdv.risk.stresses import STRESSES, Scenario, stress
+from vdv.risk.vix_futures import read_moves, with_futures_moved
 
 SMILES = ("model", "sticky_strike")
 MOST_SCENARIOS, MOST_HORIZONS, FEWEST_FOR_A_TAIL = 10_000, 32, 100
@@ -24,6 +32,7 @@ RANGES = {
     "spx_vol": (-1.0, 1.0),
     "vix_vol": (-3.0, 3.0),
     "days": (0.0, 365.0),
+    "spx_skew": (-1.0, 1.0),
 }
 UNITS = {
     "spx": "a share, such as -0.05",
@@ -31,7 +40,9 @@ UNITS = {
     "spx_vol": "a decimal",
     "vix_vol": "a decimal",
     "days": "days",
+    "spx_skew": "a decimal",
 }
+BY_TENOR, MOST_TENORS = ("spx_vol", "vix_vol", "spx_skew"), 100
 RALLY_ROOM = 0.9
 """A rally is expected to take VIX at most this share of the way to its floor."""
 SPX_SHIFTS = (-0.2, -0.15, -0.1, -0.05, -0.02, -0.01, 0.0, 0.01, 0.02, 0.05, 0.1)
@@ -61,12 +72,12 @@ def scenario_profits(
     *,
     after: Callable[[float], State],
     spots: Spots,
+    report: Report,
     smile: str,
     confidence: float,
 ) -> ScenarioProfits:
     """Run the scenarios. `after(days)` is the state that many days on, at today's published `spots`."""
-    if smile not in SMILES:
-        raise SettingsError("smile", f"smile must be {' or '.join(SMILES)}, not {smile!r:.40}")
+    is_sticky = is_sticky_strike(smile)
     if not isinstance(confidence, Real) or not 0.5 <= confidence < 1:
         raise SettingsError(
             "confidence", f"confidence must be from 0.5 to under 1, such as 0.99, not {confidence!r:.40}"
@@ -75,15 +86,21 @@ def scenario_profits(
     states = {days: after(days) for days in {each.days for each in scenarios}}
     reach = {days: state.vix_shifts_allowed() for days, state in states.items()}
     scenarios = [_with_vix(each, now, lowest=reach[each.days][0]) for each in scenarios]
+    moves, places = _moves(scenarios, now), enumerate(each.vix_futures for each in scenarios)
+    futures = {i: read_moves(own, now, f"scenarios[{i}].vix_futures") for i, own in places if own}
 
-    repricing, profits = Repricing(holding, now, spots, is_sticky=smile == "sticky_strike"), {}
+    repricing, profits = Repricing(holding, now, spots, is_sticky=is_sticky), {}
     repricing.check([state for days, state in states.items() if reach[days][0] <= 0 <= reach[days][1]])
     for days, state in states.items():
         down, up = reach[days]
         own = [i for i, each in enumerate(scenarios) if each.days == days and min(down, 0) <= (each.vix or 0) <= up]
-        if own:
-            moves = Moves(*(np.array([getattr(scenarios[i], name) for i in own]) for name in Moves._fields))
-            profits |= dict(zip(own, repricing.profits(state, moves).tolist(), strict=True))
+        if shared := [i for i in own if i not in futures]:
+            profits |= dict(zip(shared, repricing.profits(state, moves.rows(shared)).tolist(), strict=True))
+        for i in (i for i in own if i in futures):
+            twisted = with_futures_moved(
+                state, futures[i], report, vix=moves.vix[i], place=f"scenarios[{i}].vix_futures"
+            )
+            [profits[i]] = repricing.profits(twisted, moves.rows([i])).tolist()
 
     warnings = repricing.warnings(scenarios)
     if missing := [i for i in range(len(scenarios)) if i not in profits]:
@@ -94,6 +111,12 @@ def scenario_profits(
         )
     tail = _tail(list(profits.values()), confidence)
     return ScenarioProfits(scenarios, [profits.get(i) for i in range(len(scenarios))], confidence, *tail, warnings)
+
+
+def is_sticky_strike(smile: str) -> bool:
+    if smile not in SMILES:
+        raise SettingsError("smile", f"smile must be {' or '.join(SMILES)}, not {smile!r:.40}")
+    return smile == "sticky_strike"
 
 
 def read_scenarios(given: Iterable[Scenario | Mapping[str, Any] | str] | None, *, vix_spot: float) -> list[Scenario]:
@@ -112,8 +135,9 @@ def read_scenarios(given: Iterable[Scenario | Mapping[str, Any] | str] | None, *
 def _checked(place: str, item: object, vix_spot: float) -> Scenario:
     """A stress is asked for by its name, or by a scenario that has nothing but that name."""
     if isinstance(item, Mapping):
-        if unknown := [name for name in item if name not in (*RANGES, "name")]:
-            raise SettingsError(place, f"{place} has {unknown[0]!r:.40}; the fields are {', '.join(RANGES)} and name")
+        if unknown := [name for name in item if name not in (*RANGES, "vix_futures", "name")]:
+            names = ", ".join([*RANGES, "vix_futures"])
+            raise SettingsError(place, f"{place} has {unknown[0]!r:.40}; the fields are {names} and name")
         item = Scenario(**item)
     if isinstance(item, Scenario) and item == Scenario(name=item.name) and item.name in STRESSES:
         item = item.name
@@ -122,13 +146,55 @@ def _checked(place: str, item: object, vix_spot: float) -> Scenario:
     if not isinstance(item, Scenario):
         raise SettingsError(place, f"{place} is a scenario or one of {', '.join(STRESSES)}, not {item!r:.40}")
     for name, (low, high) in RANGES.items():
-        value = getattr(item, name)
-        is_number = isinstance(value, float | Real) and not isinstance(value, bool)
-        if not (low <= value <= high if is_number else value is None and name == "vix"):
-            raise SettingsError(
-                f"{place}.{name}", f"{place}.{name} is {UNITS[name]}, from {low:g} to {high:g}, not {value!r:.40}"
-            )
+        given = getattr(item, name)
+        for value in given.values() if name in BY_TENOR and isinstance(given, Mapping) and given else (given,):
+            is_number = isinstance(value, float | Real) and not isinstance(value, bool)
+            if not (low <= value <= high if is_number else value is None and name == "vix"):
+                raise SettingsError(
+                    f"{place}.{name}", f"{place}.{name} is {UNITS[name]}, from {low:g} to {high:g}, not {value!r:.40}"
+                )
     return item
+
+
+def _moves(scenarios: list[Scenario], now: State) -> Moves:
+    """The scenarios as columns. Shifts of vol are tabulated at every tenor that any of them names."""
+    years: dict[object, float] = {}
+    for number, name in product(range(len(scenarios)), BY_TENOR):
+        place, given = f"scenarios[{number}].{name}", getattr(scenarios[number], name)
+        for tenor in given.keys() - years.keys() if isinstance(given, Mapping) else ():
+            years[tenor] = _years_to(tenor, now, place)
+            if len(years) > MOST_TENORS:
+                raise SettingsError(place, f"the scenarios may name at most {MOST_TENORS} different tenors")
+        if isinstance(given, Mapping) and len({(years[key], size) for key, size in given.items()}) > len(
+            {years[key] for key in given}
+        ):
+            raise SettingsError(place, f"{place} has two tenors that mean one day, with different sizes")
+    knots = np.unique([0.0, *years.values()])
+
+    def table(name: str) -> Floats:
+        found = np.empty((len(scenarios), len(knots)))
+        for row, given in enumerate(getattr(each, name) for each in scenarios):
+            points = sorted((years[key], size) for key, size in given.items()) if isinstance(given, Mapping) else None
+            found[row] = np.interp(knots, *np.array(points).T) if points else given
+        return found
+
+    spx, vix = (np.array([getattr(each, name) for each in scenarios], dtype=float) for name in ("spx", "vix"))
+    of_vix = table("vix_vol")
+    return Moves(
+        spx,
+        vix,
+        VolShift("SPX", knots, table("spx_vol"), table("spx_skew")),
+        VolShift("VIX", knots, of_vix, 0 * of_vix),
+    )
+
+
+def _years_to(tenor: object, now: State, place: str) -> float:
+    """The years from the calibration to the close that a tenor or a date means."""
+    try:
+        day = trading_day_after(tenor, now.time) if is_tenor(tenor) else calendar.following(as_date("tenor", tenor))
+    except InstrumentError:
+        raise SettingsError(place, f"{place} has {tenor!r:.40}, which is no tenor, such as 3M, or date") from None
+    return years_between(now.stored.context.as_of, calendar.closing_time(day))
 
 
 def _with_vix(scenario: Scenario, now: State, *, lowest: float) -> Scenario:
@@ -172,11 +238,13 @@ def scenario_grid(repricing: Repricing, spx_shifts: Sequence[float], vix_shifts:
     spx, vix = (each.ravel() for each in np.meshgrid(shares, points[is_allowed], indexing="ij"))
     profits = np.full((len(shares), len(points)), None)
     if len(spx):
-        found = repricing.profits(repricing.now, Moves(spx, vix, 0 * spx, 0 * spx), is_exact=True)
+        found = repricing.profits(repricing.now, Moves.of_spots(spx, vix), is_exact=True)
         profits[:, is_allowed] = found.reshape(len(shares), -1)
     beyond = ", ".join(f"{shift:+g}" for shift in points[~is_allowed])
     warning = f"This calibration lets VIX move by {down:+.2f} to {up:+.0f} points, so it has no figure for {beyond}."
-    return Scenarios(shares.tolist(), points.tolist(), profits.tolist(), [warning] * bool(beyond))
+    return Scenarios(
+        shares.tolist(), points.tolist(), profits.tolist(), [*repricing.warnings([]), *[warning] * bool(beyond)]
+    )
 
 
 def _shifts(name: str, given: Sequence[float], *, most: int) -> Floats:

@@ -1,6 +1,7 @@
 """A scenario, and those that are built in."""
 
 from dataclasses import dataclass
+from typing import Any
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -11,13 +12,17 @@ class Scenario:
     """A share of SPX: −0.05 is 5% down."""
     vix: float | None = None
     """Points of VIX spot. Left out, VIX moves as the model expects for `spx`."""
-    spx_vol: float = 0.0
-    """Added to every SPX implied vol, as a decimal: 0.01 is a vol point."""
-    vix_vol: float = 0.0
-    """Added to every VIX implied vol, as a decimal."""
+    spx_vol: float | dict[str, float] = 0.0
+    """Added to SPX's implied vols, as a decimal: 0.01 is a vol point. It may be by tenor: {"1M": 0.03, "1Y": 0.01}."""
+    vix_vol: float | dict[str, float] = 0.0
+    """Added to VIX's implied vols, in the same way."""
     days: float = 0.0
     """The calendar days that pass."""
     name: str | None = None
+    spx_skew: float | dict[str, float] = 0.0
+    """Added to the vol of SPX's 25-delta put less that of its 25-delta call. It may be by tenor."""
+    vix_futures: list[dict[str, Any]] | None = None
+    """Moves of single futures, each an `expiry` and its `points`, on top of `vix`. SPX's forward variance follows."""
 
 
 CLOSES = {

@@ -1,7 +1,7 @@
 """A model's implied vols by expiry and strike."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from vdv.calibration.report import Report
 from vdv.errors import InstrumentError, SettingsError
 from vdv.market.contracts import settlement_time, underlying
+from vdv.market.tenors import is_tenor, series_at
 from vdv.pricing.state import State
 from vdv.products.checks import as_date, positive
 from vdv.products.vanilla import Vanillas
@@ -36,6 +37,8 @@ class SurfaceSlice:
     strikes: list[float]
     vols: list[float | None]
     """Black's. There is none where the option is worth next to nothing."""
+    carried: bool = False
+    """The snapshot lacked this expiry, so its quotes were carried from the calibration before it."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,6 +49,8 @@ class Surface:
     moneyness: list[float] | None
     """Each strike over its own expiry's forward, unless the strikes were given."""
     slices: list[SurfaceSlice]
+    warnings: list[str] = field(default_factory=list)
+    """Any arbitrage that the marks make."""
 
 
 def vol_surface(
@@ -58,18 +63,16 @@ def vol_surface(
     shares: Sequence[float] | None,
 ) -> Surface:
     name = _underlying(name)
-    for field, asked in (("expiries", expiries), ("strikes", strikes), ("moneyness", shares)):
+    for axis, asked in (("expiries", expiries), ("strikes", strikes), ("moneyness", shares)):
         if isinstance(asked, str) or not isinstance(asked, Iterable | None):
-            raise SettingsError(field, f"{field} must be a list, not {asked!r:.40}")
+            raise SettingsError(axis, f"{axis} must be a list, not {asked!r:.40}")
     if strikes is not None and shares is not None:
         raise SettingsError("moneyness", "give strikes or moneyness, not both")
-    field, given = (
-        ("moneyness", SHARES[name] if shares is None else shares) if strikes is None else ("strikes", strikes)
-    )
+    axis, given = ("moneyness", SHARES[name] if shares is None else shares) if strikes is None else ("strikes", strikes)
     try:
-        ladder = np.array([positive(f"each of {field}", each) for each in given], dtype=float)
+        ladder = np.array([positive(f"each of {axis}", each) for each in given], dtype=float)
     except InstrumentError as error:
-        raise SettingsError(field, str(error)) from None
+        raise SettingsError(axis, str(error)) from None
 
     slices = []
     for root, expiry in surface_expiries(state, report, name, expiries):
@@ -80,12 +83,22 @@ def vol_surface(
         shown = [
             vol if value > LEAST_VALUE * forward else None for value, vol in zip(values, vols.tolist(), strict=True)
         ]
+        is_carried = state.stored.context.is_carried(root, expiry, is_future=False)
         slices.append(
             SurfaceSlice(
-                root, expiry, series.years, forward, series.discount, series.extrapolated, levels.tolist(), shown
+                root,
+                expiry,
+                series.years,
+                forward,
+                series.discount,
+                series.extrapolated,
+                levels.tolist(),
+                shown,
+                is_carried,
             )
         )
-    return Surface(name, ladder.tolist() if strikes is None else None, slices)
+    warning = state.overlay and state.overlay.warnings.get(name)
+    return Surface(name, ladder.tolist() if strikes is None else None, slices, [warning] if warning else [])
 
 
 def surface_expiries(
@@ -94,7 +107,8 @@ def surface_expiries(
     name = _underlying(name)
     if asked is None:
         return _listed(state, report, name)
-    return [(UNLISTED_ROOTS[name], as_date("expiry", expiry)) for expiry in asked]
+    root = UNLISTED_ROOTS[name]
+    return [series_at(root, each, state.time) if is_tenor(each) else (root, as_date("expiry", each)) for each in asked]
 
 
 def _underlying(written: object) -> str:
@@ -106,6 +120,6 @@ def _underlying(written: object) -> str:
 
 def _listed(state: State, report: Report, name: str) -> list[tuple[str, date]]:
     """The expiries that the snapshot had and that are still to settle. With no VIX options, those of its futures."""
-    listed = [(each.root, each.expiry) for each in report.fit.expiries if underlying(each.root) == name]
-    listed = listed or [("VIX", future.expiry) for future in report.fit.futures]
+    listed = [(each.root, each.expiry) for each in report.option_expiries if underlying(each.root) == name]
+    listed = listed or [("VIX", expiry) for expiry in report.future_expiries]
     return [(root, expiry) for root, expiry in listed if settlement_time(root, expiry) > state.time]

@@ -13,17 +13,28 @@ from vdv.instruments import Instrument
 from vdv.market.contracts import years_between
 from vdv.market.valuation_time import valuation_time
 from vdv.model.units import DAY
+from vdv.pricing.overlay import StickyStrikes
 from vdv.pricing.published import Spots, state_at
 from vdv.pricing.results import Price, Unpriced
 from vdv.pricing.state import State
 from vdv.products.batch import PATHS, Sampling
 from vdv.products.book import is_solved
-from vdv.risk.buckets import Buckets, QuoteRisk, bucket_risk
+from vdv.quoting.blotter import price_each
+from vdv.risk.buckets import Buckets, bucket_risk
 from vdv.risk.explain import Explanation, Side, explain
+from vdv.risk.marks import Marks, with_marks
 from vdv.risk.portfolio import Holding, Portfolio, Position, UnpricedPosition
-from vdv.risk.proxies import price_each
+from vdv.risk.quote_risk import QuoteRisk
 from vdv.risk.repricing import Repricing
-from vdv.risk.scenarios import SPX_SHIFTS, VIX_SHIFTS, ScenarioProfits, Scenarios, scenario_grid, scenario_profits
+from vdv.risk.scenarios import (
+    SPX_SHIFTS,
+    VIX_SHIFTS,
+    ScenarioProfits,
+    Scenarios,
+    is_sticky_strike,
+    scenario_grid,
+    scenario_profits,
+)
 from vdv.risk.stresses import Scenario
 from vdv.risk.surface import Surface, vol_surface
 from vdv.risk.vix_futures import LiveFutures, with_futures
@@ -47,6 +58,8 @@ class Valuation:
         vix_spot: float | None,
         time: datetime | date | str | None,
         vix_futures: LiveFutures | None,
+        marks: Marks | None,
+        smile: str,
     ) -> None:
         report, pricer = contents.report, contents.pricer
         stored_spx = report.market_spx_spot or float(pricer.context.spx_forwards.values[0])
@@ -71,7 +84,11 @@ class Valuation:
                     f"{self.vix_spot + down:.2f} to {self.vix_spot + up:.0f} index points. Past those, calibrate again",
                 )
         if vix_futures is not None:
-            self._state = with_futures(self._state, vix_futures)
+            self._state = with_futures(self._state, vix_futures, report)
+        if is_sticky_strike(smile) and (self._state.pricer is not pricer or self._state.scale != 1):
+            self._state = self._state.with_overlay(sticky=StickyStrikes(pricer, self._state.pricer, self._state.scale))
+        if marks is not None:
+            self._state = with_marks(self._state, marks, contents)
 
     def __repr__(self) -> str:
         return f"<Valuation at SPX {self.spx_spot:.2f} and VIX {self.vix_spot:.2f}, {self.time.isoformat()}>"
@@ -80,7 +97,7 @@ class Valuation:
         self, instruments: Iterable[Instrument | str], *, greeks: bool = False, paths: int = PATHS, seed: int = 0
     ) -> list[Price | Unpriced]:
         """One result for each instrument or symbol, in order. One that cannot be priced fails alone."""
-        return price_each(instruments, Sampling(paths, seed), self._state, today=self.time, greeks=greeks)
+        return price_each(instruments, self._state, Sampling(paths, seed), greeks=greeks)
 
     def is_ready(self, instruments: Iterable[Instrument]) -> bool:
         """Whether `price`, with no Greeks, has no equation left to solve for them."""
@@ -103,11 +120,11 @@ class Valuation:
         unpriced = self.unpriced(given) if skip_unpriced else []
         skipped = {each.position for each in unpriced}
         held = (each for place, each in enumerate(given) if place not in skipped)
-        return replace(Holding(held, Sampling(paths, seed), self.time).portfolio(self._state), unpriced=unpriced)
+        return replace(self._holding(held, paths, seed).portfolio(self._state), unpriced=unpriced)
 
     def unpriced(self, positions: Iterable[Position | UnpricedPosition]) -> list[UnpricedPosition]:
         """The positions that have no price, and why."""
-        return Holding(positions, Sampling(FEWEST_PATHS, 0), self.time).unpriced(self._state)
+        return self._holding(positions, FEWEST_PATHS, 0).unpriced(self._state)
 
     def scenarios(
         self,
@@ -119,7 +136,7 @@ class Valuation:
         seed: int = 0,
     ) -> Scenarios:
         """The profit if SPX moved at once by each share (−0.05 is 5% down), and VIX spot by each number of points."""
-        holding = Holding(positions, Sampling(paths, seed), self.time)
+        holding = self._holding(positions, paths, seed)
         return scenario_grid(Repricing(holding, self._state, self._side.spots), spx_shifts, vix_shifts)
 
     def run_scenarios(
@@ -137,10 +154,11 @@ class Valuation:
         With `smile="sticky_strike"` each option keeps its implied vol, but for the scenario's shift.
         """
         return scenario_profits(
-            Holding(positions, Sampling(paths, seed), self.time),
+            self._holding(positions, paths, seed),
             scenarios,
             after=lambda days: self._aged(self.time.astimezone(UTC) + timedelta(days=days), "scenarios"),
             spots=self._side.spots,
+            report=self._report,
             smile=smile,
             confidence=confidence,
         )
@@ -157,15 +175,15 @@ class Valuation:
                 f"a profit runs forward in time, and {later.time.isoformat()} is before {self.time.isoformat()}",
             )
         aged = self._aged(later.time, "later")
-        return explain(Holding(positions, Sampling(paths, seed), self.time), self._side, later._side, aged=aged)
+        return explain(self._holding(positions, paths, seed), self._side, later._side, aged=aged)
 
     def buckets(
         self, positions: Iterable[Position], quote_risk: QuoteRisk | None = None, *, paths: int = PATHS, seed: int = 0
     ) -> Buckets:
-        """Vega by SPX expiry and by VIX expiry, and delta by VIX future. A `quote_risk` must be the calibration's."""
+        """Vega and skew risk by expiry, and delta by VIX future. A `quote_risk` must be the calibration's."""
         if quote_risk is not None and quote_risk.fingerprint != self._report.fingerprint:
             raise SettingsError("quote_risk", "quote_risk belongs to another calibration")
-        return bucket_risk(Holding(positions, Sampling(paths, seed), self.time), self._state, self._report)
+        return bucket_risk(self._holding(positions, paths, seed), self._state, self._report)
 
     def surface(
         self,
@@ -178,6 +196,9 @@ class Valuation:
         """Implied vols of "SPX" or "VIX", at `strikes` or at shares of each forward. By default, at listed expiries."""
         return vol_surface(self._state, self._report, underlying, expiries=expiries, strikes=strikes, shares=moneyness)
 
+    def _holding(self, positions: Iterable[Position | UnpricedPosition], paths: int, seed: int) -> Holding:
+        return Holding(positions, Sampling(paths, seed), self._state)
+
     @property
     def _side(self) -> Side:
         return Side(self._state, Spots(self.spx_spot, self.vix_spot))
@@ -188,7 +209,7 @@ class Valuation:
         if years_between(self._report.as_of, time) >= pricer.model.vix.edges[-1] - DAY:
             raise SettingsError(field, f"{time.isoformat()} is past the end of the model")
         aged = state_at(pricer, time, snapshot=self._snapshot, live=self._side.spots)
-        return replace(aged, future_ratios=self._state.future_ratios)
+        return replace(aged, overlay=self._state.overlay)
 
 
 def _level(name: str, value: float) -> float:

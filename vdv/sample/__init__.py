@@ -4,6 +4,7 @@
 """
 
 import gzip
+from functools import cache
 from importlib.resources import files
 
 from vdv.market.snapshot import Snapshot, read_snapshot
@@ -16,3 +17,17 @@ def sample_bytes() -> bytes:
 
 def sample_snapshot() -> Snapshot:
     return read_snapshot(sample_bytes())
+
+
+def is_synthetic(snapshot: Snapshot) -> bool:
+    """Whether the snapshot says that it is, or is the sample, however that was saved and whatever time it was given."""
+    return snapshot.synthetic or _outline(snapshot) == _sample_outline()
+
+
+def _outline(snapshot: Snapshot) -> tuple[object, ...]:
+    return len(snapshot), snapshot.spx_spot, snapshot.vix_spot, dict(snapshot.vix_futures)
+
+
+@cache
+def _sample_outline() -> tuple[object, ...]:
+    return _outline(sample_snapshot())

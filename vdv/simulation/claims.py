@@ -9,6 +9,7 @@ import numpy as np
 
 from vdv.arrays import Floats, Ints
 from vdv.model.timeline import SECOND
+from vdv.model.units import POINTS
 from vdv.pricing.spx import Transform
 from vdv.simulation.greeks import BumpedMarket, Bumps, ReferenceVols
 from vdv.simulation.scheme import Walk
@@ -53,6 +54,12 @@ class Observed:
     variance: float
     """The mean of SPX's quadratic variation from the start, by the lattice."""
     find_tail: Callable[[], Floats]
+    find_vix: Callable[[], Floats]
+
+    @cached_property
+    def vix(self) -> Floats:
+        """VIX in index points, [time, path]."""
+        return self.find_vix()
 
     @cached_property
     def tail(self) -> Floats:
@@ -103,6 +110,7 @@ class PathObserver:
             table.start,
             self._variance,
             partial(self._tail, walk),
+            lambda: POINTS * self.market.scheme.vix(walk.places[self._own_rows]),
         )
 
     def controls(self, walk: Walk) -> Floats:

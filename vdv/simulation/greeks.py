@@ -15,7 +15,6 @@ import numpy as np
 
 from vdv.arrays import Floats
 from vdv.model.grids import Grids
-from vdv.model.jumps import Jumps
 from vdv.model.model import Model
 from vdv.model.timeline import SECOND
 from vdv.model.units import DAY, POINTS
@@ -112,7 +111,7 @@ class Bumps(NamedTuple):
     @classmethod
     def of(cls, model: Model, forwards: Forwards, schedule: Schedule, grids: Grids) -> "Bumps":
         base = BumpedMarket.of(model, forwards, schedule, grids)
-        less, more = (BumpedMarket.of(with_scaled_returns(model, x), forwards, schedule, grids) for x in VOL_FACTORS)
+        less, more = (BumpedMarket.of(model.with_scaled_returns(x), forwards, schedule, grids) for x in VOL_FACTORS)
         scheme = base.scheme
         spots = np.clip(scheme.spot + np.array([-1, 1]) * VIX_BUMP_POINTS / POINTS, scheme.levels[0], scheme.levels[-1])
         lower, higher = (replace(base, model=model.restarted(0, x), scheme=replace(scheme, spot=x)) for x in spots)
@@ -140,16 +139,6 @@ class Bumps(NamedTuple):
             excess = later.smile.vols(later.readable(strikes), later.years) - vol
             tomorrow = vol + excess * np.sqrt(later.years / base.years)
         return ReferenceVols(grid, [vols(base, np.exp(way * rate_shift * base.years)) for way in (-1, 1)], tomorrow)
-
-
-def with_scaled_returns(model: Model, factor: float) -> Model:
-    """SPX's diffusion and jumps are `factor` times as large. The jumps come as often, and VIX moves as before."""
-    jumps = model.jumps
-    larger = Jumps(factor * jumps.means, factor * jumps.deviations, factor * jumps.falls, jumps.shares)
-    growth = larger.log_contracts / jumps.log_contracts
-    parts = np.concatenate([factor**2 * jumps.parts[:1], jumps.shares * growth[..., None]])
-    total = parts.sum(axis=0)
-    return replace(model, psi=model.psi * total, jumps=replace(larger, shares=parts[1:] / total))
 
 
 class Parabola(NamedTuple):

@@ -42,7 +42,7 @@ def test_a_refit_is_as_close_as_a_cold_fit_in_fewer_steps_and_repeats_from_the_s
 
 def test_the_same_snapshot_resumes_where_it_ended(earlier):
     objective, start = objective_of(sample(is_short)), earlier._contents.warm_start
-    again = make_warm_start(objective, resume(objective, start))
+    again = make_warm_start(objective, resume(objective, start).point)
     for name, table in start.arrays().items():
         np.testing.assert_allclose(again.arrays()[name], table, rtol=1e-12)
 
@@ -52,7 +52,7 @@ def test_corrections_follow_their_quotes_when_others_come_and_go(earlier):
     gone = whole.market.spx[2]
     fewer = objective_of(sample(lambda row: is_short(row) and row["expiry"] != gone.expiry.isoformat()))
     resume(whole, start)
-    point = resume(fewer, start)
+    point, _ = resume(fewer, start)
     first = sum(len(each.strikes) for each in whole.market.spx[:2])
     rows = slice(first, first + len(gone.strikes))
     np.testing.assert_allclose(fewer.corrections, np.delete(whole.corrections, rows), atol=1e-6)
@@ -63,7 +63,15 @@ def test_corrections_follow_their_quotes_when_others_come_and_go(earlier):
     np.testing.assert_allclose(np.delete(listed.corrections, rows), fewer.corrections, atol=1e-6)
 
 
-@pytest.mark.parametrize("move", [{"spx_return": -0.02, "vix_move": 3.0}, {"minutes": 8 * 60}])
+def test_a_large_move_is_resumed_at_the_new_levels_and_fits_as_well_as_a_cold_start(earlier):
+    later = minutes_later(sample(is_short), spx_return=-0.02, vix_move=3.0)
+    assert not resume(objective_of(later), earlier._contents.warm_start).is_near
+    refit, cold = (vdv.calibrate(later, start=start).report.fit for start in (earlier, None))
+    assert refit.spx.inside_percent > cold.spx.inside_percent - 1
+    assert refit.vix.inside_percent > cold.vix.inside_percent - 1
+
+
+@pytest.mark.parametrize("move", [{"spx_return": -0.15, "vix_move": 60.0}, {"minutes": 8 * 60}])
 def test_a_fit_that_the_market_or_the_day_has_left_behind_is_not_resumed(earlier, move):
     objective = objective_of(minutes_later(sample(is_short), **move))
     assert resume(objective, earlier._contents.warm_start) is None

@@ -54,7 +54,7 @@ LEAST_GAIN, MOST_POLISHES = 0.001, 14
 def fit_joint(market: Market, choices: Choices, stages: Stages, grids: Grids, start: WarmStart | None) -> Outcome:
     """Fit on coarse lattices, measure their error with the real pricer, and fit again with that error removed.
 
-    A `start` that is minutes old already has the first two of those.
+    A `start` of the same session already has the first two of those.
     """
     unknowns = Unknowns(market, choices)
     context = context_of(
@@ -68,13 +68,17 @@ def fit_joint(market: Market, choices: Choices, stages: Stages, grids: Grids, st
     with stages.run("joint_fit") as advance:
         dynamics = DynamicsRows(market, unknowns, choices)
         objective = Objective(market, unknowns, dynamics, rough=True)
-        if start and (resumed := resume(objective, start)) is not None:
-            point, damping, is_resumed = resumed, RESUMED_DAMPING, True
-        else:
+        resumed = resume(objective, start) if start else None
+        is_near = resumed is not None and resumed.is_near
+        if resumed is None:
             close = _approach(objective, dynamics, start, _ticker(advance))
-            point, damping, is_resumed = close.point, close.damping, False
+            point, damping = close.point, close.damping
             objective.anchor(point, priced(point)[0])
-    polish = RESUMED_POLISH if is_resumed else POLISH
+        elif is_near:
+            point, damping = resumed.point, RESUMED_DAMPING
+        else:
+            point, damping = _first_steps(objective, dynamics, resumed.point, iterations=1).point, FIRST_DAMPING
+    polish = RESUMED_POLISH if resumed else POLISH
     for done in range(1, MOST_POLISHES + 1):
         with stages.run("polish") as advance:
             dynamics.settle(unknowns.factor(point))
@@ -89,9 +93,11 @@ def fit_joint(market: Market, choices: Choices, stages: Stages, grids: Grids, st
             )
             fit = measure_fit(pricer, market)
             has_drifted = cost(objective, point, objective.loss) > (1 + MOST_DRIFT) * best.cost
-        is_unfinished = not is_resumed and best.cost < (1 - LEAST_GAIN) * best.first_cost and _lags(fit)
+        is_unfinished = not is_near and best.cost < (1 - LEAST_GAIN) * best.first_cost and _lags(fit)
         if not (is_unfinished or (has_drifted and done < MOST_DRIFTS)):
             break
+        if is_unfinished:
+            objective.stress(_lagging_expiries(fit))
         if has_drifted:
             polish, damping = RESUMED_POLISH, max(damping, RESUMED_DAMPING)
 
@@ -106,6 +112,7 @@ def fit_joint(market: Market, choices: Choices, stages: Stages, grids: Grids, st
         history=choices.held_to,
         stop=best.stop,
         costs=objective.costs(point),
+        events=unknowns.events.implied,
         warnings=best.warnings("The fit's last stage"),
     )
 
@@ -114,26 +121,37 @@ def _approach(
     objective: Objective, dynamics: DynamicsRows, start: WarmStart | None, on_iteration: Callable[[], None]
 ) -> Solution:
     """Descend from a first guess to near the minimum, on the coarse lattices alone."""
-    unknowns, descend = objective.unknowns, partial(minimise, objective, on_iteration=on_iteration)
+    unknowns = objective.unknowns
     departures = initial_departures(start, objective.market.as_of) if start else np.zeros((1, BY_TENOR))
     point = first_point(objective, departures * unknowns.is_free)
-    dynamics.settle(unknowns.factor(point))
-    rough = descend(
-        point, loss=objective.first_loss, tolerance=0.1, iterations=1 if start else 4, damping=FIRST_DAMPING
-    )
+    rough = _first_steps(objective, dynamics, point, iterations=1 if start else 4, on_iteration=on_iteration)
     dynamics.settle(unknowns.factor(rough.point))
-    return descend(
-        rough.point,
-        loss=objective.loss,
-        tolerance=0.08,
-        iterations=30,
-        damping=max(rough.damping, RESTART_DAMPING),
-    )
+    descend = partial(minimise, objective, loss=objective.loss, tolerance=0.08, iterations=30)
+    return descend(rough.point, damping=max(rough.damping, RESTART_DAMPING), on_iteration=on_iteration)
+
+
+def _first_steps(
+    objective: Objective,
+    dynamics: DynamicsRows,
+    point: Floats,
+    *,
+    iterations: int,
+    on_iteration: Callable[[], None] = lambda: None,
+) -> Solution:
+    """Descend on a gentler loss. Far from the quotes, the final one is so steep that each step would gain little."""
+    dynamics.settle(objective.unknowns.factor(point))
+    descend = partial(minimise, objective, loss=objective.first_loss, tolerance=0.1, damping=FIRST_DAMPING)
+    return descend(point, iterations=iterations, on_iteration=on_iteration)
 
 
 def _lags(fit: Fit) -> bool:
-    week = (each for each in fit.expiries if underlying(each.root) == "SPX" and each.years < FINE_LATTICE_YEARS)
-    return fit.spx.inside_percent < LEAST_INSIDE or any(each.inside_percent < LEAST_WEEK_INSIDE for each in week)
+    return fit.spx.inside_percent < LEAST_INSIDE or bool(_lagging_expiries(fit))
+
+
+def _lagging_expiries(fit: Fit) -> list[int]:
+    """The places of the first week's SPX expiries that have too few quotes inside."""
+    spx = enumerate(each for each in fit.expiries if underlying(each.root) == "SPX")
+    return [i for i, each in spx if each.years < FINE_LATTICE_YEARS and each.inside_percent < LEAST_WEEK_INSIDE]
 
 
 def _ticker(advance: Callable[[float], None]) -> Callable[[], None]:

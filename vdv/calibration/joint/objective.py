@@ -32,7 +32,7 @@ from vdv.threads import both, in_parallel
 
 VIX_NODES, VIX_STEPS, ROUGH_VIX_STEPS = 90, 10, 3
 MODES, SLICES_A_PRODUCT = 16, 15
-NEVER_AN_OUTLIER = 1e3
+NEVER_AN_OUTLIER, MOST_STRESS = 1e3, 4
 SAME_PLACE = 0.25
 """If no parameter has moved this far, it is mostly the rows' weights that are new. A Jacobian then serves twice."""
 
@@ -48,7 +48,7 @@ class _Jacobians(NamedTuple):
 
     point: Floats
     spx: Callable[[], list[SliceJacobian]]
-    vix: Dual
+    vix: Callable[[], Dual]
     held: Dual
 
 
@@ -102,11 +102,22 @@ class Objective:
         of_levels = np.maximum(levels / self._tolerances, options)
         return np.concatenate([np.full(self._splits[1], options), of_levels, np.full(self._held, NEVER_AN_OUTLIER)])
 
+    def stress(self, expiries: list[int]) -> None:
+        """Double the weights of these SPX expiries' quotes, up to MOST_STRESS times their usual ones."""
+        usual = spreads.quote_weights(self.market)
+        for rows in (self._spx_quotes.ranges[i] for i in expiries):
+            self.weights[rows] = np.minimum(2 * self.weights[rows], MOST_STRESS * usual[rows])
+
     def anchor(self, point: Floats, pricer: Pricer) -> None:
         """Shift the coarse prices so that at `point` they are `pricer`'s. Their error changes little nearby."""
-        options = [quoted_values(pricer, quotes) for quotes in (*self.market.spx, *self.market.vix)]
-        futures = [pricer.series("VIX", future.expiry).smile.forward for future in self.market.futures]
-        self.corrections = np.r_[*options, POINTS * pricer.model.vix.lattice.spot, futures] - self._visit(point).values
+
+        def of_vix() -> Floats:
+            futures = [pricer.series("VIX", future.expiry).smile.forward for future in self.market.futures]
+            options = (quoted_values(pricer, quotes) for quotes in self.market.vix)
+            return np.hstack([*options, POINTS * pricer.model.vix.lattice.spot, futures])
+
+        vix, spx = both(of_vix, lambda: [quoted_values(pricer, quotes) for quotes in self.market.spx])
+        self.corrections = np.r_[*spx, vix] - self._visit(point).values
 
     def furthest_expiry(self, point: Floats, corrections: Floats) -> float:
         """The largest of the SPX expiries' median misses, with these corrections."""
@@ -156,14 +167,14 @@ class Objective:
             return in_parallel(partial(product, slices), groups)
 
         def of_vix() -> Floats:
-            return Linearisation.of(jacobians.vix.jacobian, weights[vix_rows] * scales**2).hessian
+            return Linearisation.of(jacobians.vix().jacobian, weights[vix_rows] * scales**2).hessian
 
         def of_held() -> Floats:
             return Linearisation.of(jacobians.held.jacobian, weights[held_rows]).hessian
 
         def pull_back(vector: Floats) -> Floats:
             gradient = (
-                vector[held_rows] @ jacobians.held.jacobian + (vector[vix_rows] * scales) @ jacobians.vix.jacobian
+                vector[held_rows] @ jacobians.held.jacobian + (vector[vix_rows] * scales) @ jacobians.vix().jacobian
             )
             pulls = vector[:count] * slopes
             for rows, jacobian in zip(ranges, jacobians.spx(), strict=True):
@@ -181,7 +192,8 @@ class Objective:
         if kept is None or np.abs(point - kept.point).max() > SAME_PLACE:
             factor = self._visit(point).factor
             of_spx = cache(partial(self._for_jacobian.derivatives, factor))
-            kept = self._kept = _Jacobians(point, of_spx, self._vix_for_jacobian.dual(factor), self._held_rows(factor))
+            of_vix = cache(partial(self._vix_for_jacobian.dual, factor))
+            kept = self._kept = _Jacobians(point, of_spx, of_vix, self._held_rows(factor))
         return kept
 
     def _held_rows(self, factor: Factor) -> Dual:

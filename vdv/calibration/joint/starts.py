@@ -1,11 +1,12 @@
 """Where a joint fit starts: from the at-the-money vols, or from an earlier fit with other expiries and strikes."""
 
 from datetime import datetime, timedelta
+from typing import NamedTuple
 
 import numpy as np
 
 from vdv import black
-from vdv.arrays import Floats
+from vdv.arrays import Floats, Ints
 from vdv.calibration.joint.objective import Objective
 from vdv.calibration.joint.unknowns import TENORS
 from vdv.calibration.outcome import WarmStart
@@ -19,34 +20,54 @@ SKEW_PREMIUM = 1.5
 ROUNDS, MOST_RESCALING = 2, 1.6
 RECENT = timedelta(hours=7)
 """The length of a session."""
-FURTHEST_EXPIRY = 8.0
-"""The largest starting error of a whole expiry, in half-spreads. Beyond it the fit would treat it as outliers."""
+NEAR_TIME = timedelta(minutes=30)
+NEAR, FURTHEST = 8.0, 15.0
+"""The starting error of the worst expiry, in half-spreads. Up to the first, a start of NEAR_TIME ago serves as it is.
+Beyond the second, the fit would treat that expiry as outliers."""
 SPX_OPTION, VIX_OPTION, VIX_LEVEL = range(3)
+
+
+class Resumed(NamedTuple):
+    """An earlier fit's point. Unless the market `is_near` where it was, the levels of variance have been renewed."""
+
+    point: Floats
+    is_near: bool
 
 
 def first_point(objective: Objective, departures: Floats) -> Floats:
     slices, unknowns = objective.market.spx, objective.unknowns
-    years = np.array([0, *(quotes.years for quotes in slices)])
-    gaps = np.minimum(np.searchsorted(years, unknowns.edges[:-1], side="right"), len(slices)) - 1
-
     # Neighbouring expiries can be hours apart, so their difference in variance is noisy, and may be negative.
-    ticks, totals = unknowns.clock(years), SKEW_PREMIUM * np.array([0, *(quotes.deviation**2 for quotes in slices)])
+    ticks = unknowns.clock(np.array([0, *(quotes.years for quotes in slices)]))
+    totals = SKEW_PREMIUM * np.array([0, *(quotes.deviation**2 for quotes in slices)])
     means = totals[1:] / ticks[1:]
     logs = np.log(np.clip(np.diff(totals) / np.diff(ticks), means / 3, 3 * means))
-    levels = np.exp(np.convolve(np.pad(logs, 1, mode="edge"), [0.25, 0.5, 0.25], mode="valid"))[gaps]
+    levels = np.exp(np.convolve(np.pad(logs, 1, mode="edge"), [0.25, 0.5, 0.25], mode="valid"))
+    return _at_the_money(objective, levels[_next_expiries(objective)], departures, objective.corrections)
 
+
+def _at_the_money(objective: Objective, variances: Floats, departures: Floats, corrections: Floats) -> Floats:
+    """The point with these cells' forward variances rescaled, between each two expiries, to meet the money's vols."""
+    unknowns, years = objective.unknowns, np.array([0, *(quotes.years for quotes in objective.market.spx)])
+    lengths, gaps = np.diff(unknowns.clock(unknowns.edges)), _next_expiries(objective)
     for _ in range(ROUNDS):
-        point = unknowns.point(forward_variances=levels, departures=departures)
-        totals = np.interp(years, unknowns.edges, np.r_[0, np.cumsum(levels * np.diff(unknowns.clock(unknowns.edges)))])
-        wanted = totals * np.r_[1, _variance_ratios(objective, point)]
-        levels = levels * np.clip(np.diff(wanted) / np.diff(totals), 1 / MOST_RESCALING, MOST_RESCALING)[gaps]
-    return unknowns.point(forward_variances=levels, departures=departures)
+        point = unknowns.point(forward_variances=variances, departures=departures)
+        totals = np.interp(years, unknowns.edges, np.r_[0, np.cumsum(variances * lengths)])
+        wanted = totals * np.r_[1, _variance_ratios(objective, point, corrections)]
+        variances = variances * np.clip(np.diff(wanted) / np.diff(totals), 1 / MOST_RESCALING, MOST_RESCALING)[gaps]
+    return unknowns.point(forward_variances=variances, departures=departures)
 
 
-def _variance_ratios(objective: Objective, point: Floats) -> Floats:
+def _next_expiries(objective: Objective) -> Ints:
+    """For each cell, the place of the first SPX expiry that feels it, or else of the last."""
+    years = [quotes.years for quotes in objective.market.spx]
+    return np.minimum(np.searchsorted(years, objective.unknowns.edges[:-1], side="right"), len(years) - 1)
+
+
+def _variance_ratios(objective: Objective, point: Floats, corrections: Floats) -> Floats:
     """For each expiry, the market's variance over the model's: the median of the strikes nearest the money."""
     slices = objective.market.spx
     values = objective.spx.values(objective.unknowns.factor(point))
+    values += corrections[: len(values)]
     ratios = []
     for quotes, prices in zip(
         slices, np.split(values, np.cumsum([len(each.strikes) for each in slices])), strict=False
@@ -74,19 +95,22 @@ def initial_departures(start: WarmStart, as_of: datetime) -> Floats:
     return start.departures[np.maximum(tenors, first)]
 
 
-def resume(objective: Objective, start: WarmStart) -> Floats | None:
+def resume(objective: Objective, start: WarmStart) -> Resumed | None:
     """The earlier fit's point, with `objective` given its corrections. None if the market has left it behind."""
     market, unknowns = objective.market, objective.unknowns
     if abs(market.as_of - start.as_of) > RECENT:
         return None
     elapsed, (starts, variances) = years_between(start.as_of, market.as_of), start.forward_variances
     cells = np.searchsorted(starts[1:], (unknowns.edges[:-1] + unknowns.edges[1:]) / 2 + elapsed)
-    point = unknowns.point(forward_variances=variances[cells], departures=start.departures * unknowns.is_free)
-    corrections = _carried(start.corrections, market, elapsed)
-    if not objective.furthest_expiry(point, corrections) < FURTHEST_EXPIRY:
-        return None
+    departures, corrections = start.departures * unknowns.is_free, _carried(start.corrections, market, elapsed)
+    point = unknowns.point(forward_variances=variances[cells], departures=departures)
+    is_near = abs(market.as_of - start.as_of) <= NEAR_TIME and objective.furthest_expiry(point, corrections) < NEAR
+    if not is_near:
+        point = _at_the_money(objective, variances[cells], departures, corrections)
+        if not objective.furthest_expiry(point, corrections) < FURTHEST:
+            return None
     objective.corrections = corrections
-    return point
+    return Resumed(point, is_near)
 
 
 def _carried(corrections: Floats, market: Market, elapsed: float) -> Floats:

@@ -9,8 +9,9 @@ import numpy as np
 from vdv.arrays import Floats
 from vdv.calibration.choices import Choices
 from vdv.calibration.joint import prior
+from vdv.calibration.joint.events import size_events
+from vdv.market import calendar
 from vdv.market.market import Market
-from vdv.model.joint.clock import BusinessClock
 from vdv.model.joint.factor import BY_TENOR, CEILING, CEILING_VOL, COEFFICIENTS, LEVEL, SPEED, Factor, Window
 from vdv.model.timeline import distinct, subdivide
 from vdv.model.units import DAY, WINDOW, model_life
@@ -21,7 +22,11 @@ TENORS = DAY * np.array(
 LONGEST_CELL = 0.2
 """The longest that a cell may be, as a share of the time gone, once that is over three days."""
 FIRST_DAY_CELLS = 3
-"""The nearest expiry has no earlier cells to shape its smile, so a cell that starts within half a day is split."""
+"""The nearest expiry has no earlier cells to shape its smile, so a cell that starts within half a day is split.
+
+During a session it is not. The fit would shape that smile by moving variance between the hours, and live prices later
+in the day would be wrong.
+"""
 
 
 class Unknowns:
@@ -35,8 +40,11 @@ class Unknowns:
 
     def __init__(self, market: Market, choices: Choices) -> None:
         spx_expiries = np.array([quotes.years for quotes in market.spx])
-        self.clock = BusinessClock.starting(market.as_of)
-        self.edges = _cell_edges(spx_expiries, np.array([future.years for future in market.futures]))
+        self.events = size_events(market, choices.events or ())
+        self.clock = self.events.clock
+        self.edges = _cell_edges(
+            spx_expiries, np.array([future.years for future in market.futures]), is_open=calendar.is_open(market.as_of)
+        )
 
         middles = np.r_[(self.edges[:-2] + self.edges[1:-1]) / 2, self.edges[-2]]
         money_vols = np.interp(np.maximum(middles, WINDOW), spx_expiries, [quotes.money_vol for quotes in market.spx])
@@ -88,11 +96,11 @@ class Unknowns:
         return point
 
 
-def _cell_edges(spx: Floats, vix: Floats) -> Floats:
+def _cell_edges(spx: Floats, vix: Floats, *, is_open: bool) -> Floats:
     """Every expiry is an edge. The last cell is frozen, and starts once no quote depends on it."""
     marks = distinct(np.r_[0, spx, vix])
     if len(vix) and vix[-1] + WINDOW > marks[-1] + DAY:
         marks = np.r_[marks, vix[-1] + WINDOW]
     edges = subdivide(marks, np.diff(marks) / np.maximum(LONGEST_CELL * marks[1:], 3 * DAY))
-    edges = subdivide(edges, np.where(edges[:-1] < DAY / 2, FIRST_DAY_CELLS, 1))
+    edges = subdivide(edges, np.where(edges[:-1] < DAY / 2, 1 if is_open else FIRST_DAY_CELLS, 1))
     return np.append(edges, model_life(marks[-1]))

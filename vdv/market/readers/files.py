@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 from vdv.errors import Problem, SnapshotError
@@ -81,8 +81,21 @@ def _newest(latest_first: list[Reading]) -> list[Reading]:
     return kept
 
 
-def date_file(name: str | None, content: bytes, *, limits: Limits) -> tuple[datetime | None, datetime | None]:
-    """The time of a surveyed file's quotes, and when it was saved. Raises SnapshotError unless it holds one time."""
+@dataclass(frozen=True)
+class Glance:
+    """What tells a file's place among others: its time, when it was saved, and which chains of options it holds."""
+
+    as_of: datetime | None
+    taken_at: datetime | None
+    format: str
+    series: list[str]
+
+
+def glance_at(name: str | None, content: bytes, *, limits: Limits) -> Glance:
+    """Read a surveyed file alone. Raises SnapshotError unless it holds quotes of one time."""
     readings = read_file(name, content, Request(None, None, None), Budget(limits), name)
     times = [(moment, each.timing.after_hours or moment) for each in readings if (moment := each.timing.moment)]
-    return max(times, default=(None, None))
+    chains = (each.options for each in readings)
+    series = {f"{chain.root[rows[0]]} {chain.expiry[rows[0]]}" for chain in chains for rows in chain.series()}
+    as_of, taken_at = max(times, default=(None, None))
+    return Glance(as_of, taken_at, readings[0].format, sorted(series))

@@ -9,6 +9,7 @@ from typing import Self
 from vdv.arrays import Floats
 from vdv.errors import SnapshotError
 from vdv.market.contracts import Underlying
+from vdv.market.events import Event
 from vdv.market.problems import refusal
 from vdv.market.quotes import Quotes
 from vdv.market.valuation_time import valuation_time
@@ -80,6 +81,8 @@ class Reading:
     spx_spot: float | None = None
     vix_spot: float | None = None
     rate: float | None = None
+    events: tuple[Event, ...] = ()
+    synthetic: bool = False
     vol_years: Floats | None = None
     last_trade: datetime | None = None
     unnamed: Underlying | None = None

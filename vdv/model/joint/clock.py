@@ -1,7 +1,7 @@
 """Business time, in which a weekend or a night is short."""
 
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike
 from vdv.arrays import Floats
 from vdv.market import calendar
 from vdv.market.contracts import years_between
+from vdv.model.timeline import distinct
+from vdv.model.units import DAY
 
 CLOSED_DAY = 0.3
 """What a day without trading counts for, against a trading day. Each gap between expiries is still fitted."""
@@ -19,6 +21,14 @@ A monthly expiry, which settles at the open, lies 0.44 to 0.53 of the way from T
 """
 SESSION, NIGHTS = 6.5 / 24, 7
 """A session's length in days. Nights are told from sessions for so many days, as far as they matter."""
+SESSION_PACES, SHAPED_SESSIONS = {time(11, 30): 1.32, time(14): 0.98, time(16): 0.705}, 2
+"""The pace up to each time of a session, against the session's mean. So many sessions have this shape.
+
+On 23 days of summer 2026, the same-day expiry's variance for each minute left was at 14:15 a median 0.74 of the
+morning's (github.com/pkirsanov/research-lab). These are an even decline that has that ratio.
+"""
+EVENT_YEARS, EVENT_STEPS = DAY / 24, 4
+"""An event's variance arrives within this time, which the solvers cross in so many steps."""
 BUSINESS_CLOCK_DAYS = 100
 """The days over which nights and weekends are modelled. Further out, business time keeps pace with the calendar."""
 
@@ -34,16 +44,24 @@ class BusinessClock:
     def starting(cls, as_of: datetime) -> "BusinessClock":
         """A day runs from 16:00 in New York on the day before."""
         today = as_of.astimezone(calendar.NEW_YORK).date()
-        parts = [
-            part
-            for offset in range(BUSINESS_CLOCK_DAYS)
-            for part in _parts(today + timedelta(days=offset), offset <= NIGHTS)
-        ]
+        days = [today + timedelta(days=offset) for offset in range(BUSINESS_CLOCK_DAYS)]
+        to_come = [day for day in days if calendar.is_trading_day(day) and calendar.closing_time(day) > as_of]
+        shaped = to_come[:SHAPED_SESSIONS]
+        parts = [part for i, day in enumerate(days) for part in _parts(day, i <= NIGHTS, is_shaped=day in shaped)]
         ends = np.array([years_between(as_of, end) for end, _ in parts])
         paces = np.array([pace for _, pace in parts]) * 7 / (5 + 2 * CLOSED_DAY)
         changes = (ends > 0) & (np.diff(paces, append=np.nan) != 0)
         breaks = np.r_[0, ends[changes]]
         return cls(breaks, np.r_[0, np.cumsum(paces[changes] * np.diff(breaks))])
+
+    def with_events(self, starts: Floats, sizes: Floats) -> "BusinessClock":
+        """The clock that also runs through each of `sizes`, from each of `starts`. One may have begun already."""
+        if not len(starts):
+            return self
+        steps = starts[:, None] + np.linspace(0, EVENT_YEARS, EVENT_STEPS + 1)
+        breaks = distinct(np.r_[self.breaks, steps[steps > 0]])
+        passed = np.clip((breaks[:, None] - starts) / EVENT_YEARS, 0, 1) @ sizes
+        return BusinessClock(breaks, self(breaks) + passed - passed[0])
 
     def __call__(self, years: ArrayLike) -> Floats:
         calendar_time = np.asarray(years, dtype=float)
@@ -51,12 +69,16 @@ class BusinessClock:
         return np.asarray(np.interp(calendar_time, self.breaks, self.ticks) + beyond)
 
 
-def _parts(day: date, has_night: bool) -> list[tuple[datetime, float]]:
+def _parts(day: date, has_night: bool, *, is_shaped: bool) -> list[tuple[datetime, float]]:
     """The end of each part of a day, and its pace against a whole trading day's."""
     end, night = datetime.combine(day, calendar.CLOSE, calendar.NEW_YORK), NIGHT / (1 - SESSION)
     if not calendar.is_trading_day(day):
         return [(end, CLOSED_DAY)]
     if not has_night:
         return [(end, 1.0)]
-    close = calendar.closing_time(day)
-    return [(calendar.opening_time(day), night), (close, (1 - NIGHT) / SESSION), *[(end, night)] * (close < end)]
+    close, paces = calendar.closing_time(day), SESSION_PACES if is_shaped else {calendar.CLOSE: 1.0}
+    session = {
+        min(datetime.combine(day, until, calendar.NEW_YORK), close): pace for until, pace in reversed(paces.items())
+    }
+    of_session = [(until, pace * (1 - NIGHT) / SESSION) for until, pace in sorted(session.items())]
+    return [(calendar.opening_time(day), night), *of_session, *[(end, night)] * (close < end)]

@@ -9,8 +9,8 @@ import math
 import numpy as np
 
 from vdv.arrays import Complexes, Floats, kernel
-from vdv.black_kernel import unit_deviation, unit_time_value
-from vdv.model.interpolation import first_of_four, lagrange
+from vdv.black_kernel import deviation_near, scaled_time_value
+from vdv.model.interpolation import lagrange
 from vdv.pricing.inversion import LOG_STRIKES_END
 from vdv.pricing.spx import CALL_NOISE, FREQUENCY_CUTOFF, FURTHEST_CALL, PUT_NOISE
 
@@ -21,10 +21,14 @@ GAP, FURTHEST_PUT = 1 / 16, 2000
 BELOW = math.ceil(math.asinh(FURTHEST_PUT / CORE) / GAP)
 STRIKES = BELOW + math.ceil(math.asinh(FURTHEST_CALL / CORE) / GAP)
 """Column number `BELOW` is at the money."""
+_COLUMNS = CORE * np.sinh(GAP * (np.arange(STRIKES) - BELOW))
+"""Their log strikes, in widths."""
 REFINEMENT = 2
 """A smile's strikes to each column."""
 _NODES = CORE * np.sinh(GAP * (np.arange((STRIKES - 3) * REFINEMENT) / REFINEMENT + 1 - BELOW))
 """Their logs, in widths."""
+_CUBIC = np.vander(np.arange(REFINEMENT) / REFINEMENT, 4) @ np.linalg.inv(np.vander(np.arange(-1.0, 3.0)))
+"""The weights of four columns in each of the strikes from the second to the third."""
 TAIL_MARGIN = 0.1
 """A shape reaches this far under the time values that a smile keeps, so that its end is not felt."""
 
@@ -33,22 +37,30 @@ TAIL_MARGIN = 0.1
 def shapes_of(transforms: Complexes, frequencies: Floats, log_strikes: Floats, weights: Complexes) -> Floats:
     """One for each transform. The other arguments are an `Inversion`'s, at whose nearest strikes each is inverted."""
     shapes, places, known = np.empty((len(transforms), STRIKES)), np.empty(STRIKES), np.empty(STRIKES)
+    real_weights, roots = weights.view(np.float64), np.exp(log_strikes / 2)
     for row, transform in enumerate(transforms):
         width = math.sqrt(-8 * math.log(transform[0].real))
         count = min(int(np.searchsorted(frequencies, 2 * FREQUENCY_CUTOFF / width)) + 1, len(transform))
         squares = frequencies[:count] ** 2 + 0.25
-        excess, ends = (np.exp(-(width**2) * squares / 2) - transform[:count]) / squares, [BELOW, BELOW]
+        # With the conjugate, the real part of a product is a real dot product.
+        excess = np.conj((np.exp(-(width**2) * squares / 2) - transform[:count]) / squares).view(np.float64)
+        ends = [BELOW, BELOW]
         for side, columns in enumerate((range(BELOW - 1, -1, -1), range(BELOW, STRIKES, 1))):
+            pick, deviation, growth = len(log_strikes) // 2, 0.0, 1.0
             for j in columns:
-                pick = int(np.searchsorted(log_strikes, CORE * width * math.sinh(GAP * (j - BELOW))))
+                while pick < len(log_strikes) and log_strikes[pick] < width * _COLUMNS[j]:
+                    pick += 1
+                while pick > 0 and log_strikes[pick - 1] >= width * _COLUMNS[j]:
+                    pick -= 1
                 if not 0 < pick < len(log_strikes):
                     break
-                strike = math.exp(log_strikes[pick])
-                value = unit_time_value(strike, width) + math.sqrt(strike) * np.dot(weights[pick, :count], excess).real
-                if not TAIL_MARGIN * _noise(strike, width) < value < min(strike, 1):
+                log_strike, root = log_strikes[pick], roots[pick]
+                value = scaled_time_value(log_strike, root, width) + np.dot(real_weights[pick, : 2 * count], excess)
+                if not TAIL_MARGIN * _noise(log_strike, width) < value < min(root, 1 / root):
                     break
-                places[j], known[j] = math.asinh(log_strikes[pick] / (CORE * width)), unit_deviation(strike, value)
-                ends[side] = j
+                found = deviation_near(log_strike, root, value, deviation * growth)
+                deviation, growth = found, found / deviation if deviation else 1.0
+                places[j], known[j], ends[side] = math.asinh(log_strike / (CORE * width)), deviation, j
         kept = slice(ends[0], ends[1] + 1)
         shapes[row] = _on_the_columns(places[kept], np.log(known[kept] / width))
     return shapes
@@ -57,13 +69,15 @@ def shapes_of(transforms: Complexes, frequencies: Floats, log_strikes: Floats, w
 @kernel
 def _on_the_columns(places: Floats, known: Floats) -> Floats:
     """Interpolate a shape onto the columns by cubics, and continue it by the mean slope of its last few places."""
-    shape, last = np.empty(STRIKES), len(places) - 1
+    shape, last, first = np.empty(STRIKES), len(places) - 1, 0
     if last < 4:
         raise ValueError("a smile has too few strikes with a time value")
     for j in range(STRIKES):
         place = GAP * (j - BELOW)
         if places[0] <= place <= places[last]:
-            first, shape[j] = first_of_four(places, place), 0
+            while first < last - 3 and places[first + 2] < place:
+                first += 1
+            shape[j] = 0
             for i in range(4):
                 shape[j] += lagrange(places[first : first + 4], i, place) * known[first + i]
         else:
@@ -75,26 +89,46 @@ def _on_the_columns(places: Floats, known: Floats) -> Floats:
 @kernel
 def time_values(shape: Floats, width: float, forward: float) -> tuple[Floats, Floats, Floats]:
     """Strikes, time values and their noise, outward from the forward until they fade."""
-    count, weights = len(_NODES), np.empty((REFINEMENT, 4))
-    strikes, values, noise, offsets = np.empty(count), np.empty(count), np.empty(count), np.arange(-1.0, 3.0)
-    for part, j in np.ndindex(weights.shape):
-        weights[part, j] = lagrange(offsets, j, part / REFINEMENT)
+    count = len(_NODES)
+    strikes, values, noise = np.empty(count), np.empty(count), np.empty(count)
     middle, ends = (BELOW - 1) * REFINEMENT, [0, 0]
     for side, nodes in enumerate((range(middle - 1, -1, -1), range(middle, count, 1))):
         for i in nodes:
-            (column, part), log_vol = divmod(i, REFINEMENT), 0.0
-            for j in range(4):
-                log_vol += weights[part, j] * shape[column + j]
-            log_strike = width * _NODES[i]
-            strike, ends[side] = math.exp(log_strike), i
-            strikes[i], noise[i] = forward * strike, forward * _noise(strike, width)
-            values[i] = forward * unit_time_value(strike, width * math.exp(log_vol))
-            if values[i] <= noise[i] or abs(log_strike) > LOG_STRIKES_END:
+            (root, value), ends[side] = _at_node(shape, width, i), i
+            strikes[i], values[i] = forward * root**2, forward * root * value
+            noise[i] = forward * root * _noise(_NODES[i], width)
+            if values[i] <= noise[i] or abs(width * _NODES[i]) > LOG_STRIKES_END:
                 break
     kept = slice(ends[0], ends[1] + 1)
     return strikes[kept], values[kept], noise[kept]
 
 
 @kernel
-def _noise(strike: float, width: float) -> float:
-    return (PUT_NOISE if strike < 1 else CALL_NOISE) * width * math.sqrt(strike)
+def time_values_around(shape: Floats, width: float, moneyness: Floats) -> tuple[Floats, Floats]:
+    """Only the nodes that a smile reads for these strikes: two on each side. All are shares of the forward."""
+    is_read = np.zeros(len(_NODES), np.bool_)
+    for strike in moneyness:
+        above = min(max(int(np.searchsorted(_NODES, math.log(strike) / width)), 2), len(_NODES) - 2)
+        is_read[above - 2 : above + 2] = True
+    nodes = np.flatnonzero(is_read)
+    strikes, values = np.empty(len(nodes)), np.empty(len(nodes))
+    for place, i in enumerate(nodes):
+        root, value = _at_node(shape, width, int(i))
+        strikes[place], values[place] = root**2, root * value
+    return strikes, values
+
+
+@kernel
+def _at_node(shape: Floats, width: float, i: int) -> tuple[float, float]:
+    """The square root of node i's strike, and its time value over that."""
+    (column, part), log_vol = divmod(i, REFINEMENT), 0.0
+    for j in range(4):
+        log_vol += _CUBIC[part, j] * shape[column + j]
+    root = math.exp(width * _NODES[i] / 2)
+    return root, scaled_time_value(width * _NODES[i], root, width * math.exp(log_vol))
+
+
+@kernel
+def _noise(log_strike: float, width: float) -> float:
+    """As a share of √(forward × strike)."""
+    return (PUT_NOISE if log_strike < 0 else CALL_NOISE) * width

@@ -16,11 +16,13 @@ from vdv.model.grids import Grids
 from vdv.model.model import Model
 from vdv.model.units import DAY
 from vdv.pricing.inversion import inversion
-from vdv.pricing.smile import Smile, convex_fields
+from vdv.pricing.smile import Smile, convex_fields, time_values_between
 from vdv.pricing.spx import FREQUENCY_CUTOFF, frequency_blocks
 from vdv.pricing.ticks.knots import CUBIC, Knots, interpolate, mapped_zeros, stencil
-from vdv.pricing.ticks.shapes import STRIKES, shapes_of, time_values
+from vdv.pricing.ticks.shapes import STRIKES, shapes_of, time_values, time_values_around
 from vdv.threads import in_parallel
+
+Arrays = tuple[Floats, NDArray[np.float32], Floats, Floats, Floats]
 
 RUNG_GAP, MOST_NODES_A_RUNG = 0.2, 5
 """Rungs are at most this far apart in the logs of ψ and of VIX's vol, and in nodes."""
@@ -65,11 +67,19 @@ class SpxTable:
         return sum(each.nbytes for each in (self.shapes, self.log_widths, self._transforms) if each is not None)
 
     def smile(self, life: float, level: float, *, forward: float) -> Smile:
+        return Smile(forward, *_smile(self._around(life, level), life, level, forward))
+
+    def change(self, life: float, low: float, high: float, moneyness: Floats) -> Floats:
+        """What time values gain as VIX goes from one level to the other, at a third of the cost of the two smiles."""
+        self._around(life, low)
+        return _change(self._around(life, high), life, low, high, moneyness)
+
+    def _around(self, life: float, level: float) -> Arrays:
+        """The arrays, with every shape that this life and level are interpolated from."""
         if self._transforms is not None:
             knot, rung = stencil(self.log_lives, life, self.rungs, level)
             self._invert(slice(knot, knot + CUBIC + 1), slice(rung, rung + 4))
-        fields = _read(self.log_widths, self.shapes, self.log_lives, self.levels, self.rungs, life, level, forward)
-        return Smile(forward, *fields)
+        return self.log_widths, self.shapes, self.log_lives, self.levels, self.rungs
 
     def complete(self) -> None:
         in_parallel(lambda knot: self._invert(slice(knot, knot + 1), slice(None)), range(len(self.log_lives)))
@@ -86,19 +96,27 @@ class SpxTable:
 
 
 @kernel
-def _read(
-    log_widths: Floats,
-    shapes: NDArray[np.float32],
-    log_lives: Floats,
-    levels: Floats,
-    rungs: Floats,
-    life: float,
-    level: float,
-    forward: float,
-) -> tuple[Floats, Floats, Floats, Floats]:
+def _shape_and_width(arrays: Arrays, life: float, level: float) -> tuple[Floats, float]:
+    log_widths, shapes, log_lives, levels, rungs = arrays
     width = math.exp(interpolate(log_widths, log_lives, life, levels, level)[0])
-    strikes, values, noise = time_values(interpolate(shapes, log_lives, life, rungs, level), width, forward)
+    return interpolate(shapes, log_lives, life, rungs, level), width
+
+
+@kernel
+def _smile(arrays: Arrays, life: float, level: float, forward: float) -> tuple[Floats, Floats, Floats, Floats]:
+    shape, width = _shape_and_width(arrays, life, level)
+    strikes, values, noise = time_values(shape, width, forward)
     return convex_fields(strikes, values, noise, forward)
+
+
+@kernel
+def _change(arrays: Arrays, life: float, low: float, high: float, moneyness: Floats) -> Floats:
+    change = np.zeros(len(moneyness))
+    for sign, level in ((-1, low), (1, high)):
+        shape, width = _shape_and_width(arrays, life, level)
+        nodes, values = time_values_around(shape, width, moneyness)
+        change += sign * time_values_between(nodes, values, moneyness)
+    return change
 
 
 def _rungs(model: Model, cells: Ints, *, life: float) -> Ints:

@@ -6,7 +6,7 @@ asked for again.
 
 from collections.abc import Hashable, Iterable
 from datetime import date, datetime, timedelta
-from functools import cached_property
+from functools import cached_property, lru_cache
 from operator import attrgetter
 from threading import Condition
 
@@ -46,16 +46,16 @@ class Day:
         self._token = object()  # In place of itself, so that a kept table does not keep its model.
         self._incomplete_bytes = 0
 
-    def serves(self, root: str, expiry: date, time: datetime) -> bool:
-        market, settlement = _contract(root, expiry)
-        return (market, settlement) in self._listed and years_between(time, settlement) >= SHORTEST[market]
+    def serves(self, root: str, expiry: date, elapsed: float) -> bool:
+        """Whether this expiry has a table, so many years after the calibration."""
+        return elapsed <= self._listed.get(_contract(root, expiry), -1.0)
 
     def has(self, root: str, expiry: date) -> bool:
         key = self._key(root, expiry)
         return key in _prepared or key in _kept
 
     def prepare(self, root: str, expiry: date) -> None:
-        if self.serves(root, expiry, self.begins):
+        if self.serves(root, expiry, years_between(self._as_of, self.begins)):
             key, table = self._key(root, expiry), self.table(root, expiry)
             if isinstance(table, SpxTable):
                 table.complete()
@@ -92,11 +92,13 @@ class Tables:
 
     def __init__(self, model: Model, as_of: datetime, grids: Grids) -> None:
         self.model, self.as_of, self.grids = model, as_of, grids
-        self.listed: set[tuple[str, datetime]] = set()
+        self.listed: dict[tuple[str, datetime], float] = {}
+        """For each contract that has tables, the years from `as_of` until it is too near its expiry for them."""
 
     def cover(self, expiries: Iterable[tuple[str, date]]) -> None:
         """Give these roots' expiries tables. That is done once, before any tick is priced."""
-        self.listed.update(_contract(root, expiry) for root, expiry in expiries)
+        for market, settlement in (_contract(root, expiry) for root, expiry in expiries):
+            self.listed[market, settlement] = years_between(self.as_of, settlement) - SHORTEST[market]
 
     @cached_property
     def days(self) -> tuple[Day, Day]:
@@ -110,6 +112,7 @@ class Tables:
         return next((day for day in self.days if time <= day.ends), None)
 
 
+@lru_cache(maxsize=4096)
 def _contract(root: str, expiry: date) -> tuple[str, datetime]:
     return underlying(root), settlement_time(root, expiry)
 
