@@ -14,6 +14,8 @@ from vdv_app.calibrations import endpoints as calibrations
 from vdv_app.calibrations.cache import CalibrationCache, preparing
 from vdv_app.context import Announce, BrokerIsUp, Context
 from vdv_app.dashboard import endpoints as dashboard
+from vdv_app.events import endpoints as events
+from vdv_app.events.feed import Feed
 from vdv_app.fast_lane.routes import FastLane
 from vdv_app.files import endpoints as files
 from vdv_app.fits import endpoints as fits
@@ -36,12 +38,12 @@ from vdv_workers.queue import Queue
 
 DESCRIPTION = """
 One model, calibrated to SPX options, VIX options and VIX futures.
-POST a snapshot, poll its job, then price off the stored result.
+POST a snapshot, wait for its job, then price off the stored result.
 
 Prices, strikes and VIX levels are in index points. Vols, rates and variances are annual decimals.
 The examples use a synthetic day: run the one under `POST /snapshots` first.
 """
-RESOURCES = (snapshots, files, jobs, calibrations, fits, consistency, pricing, risk, health)
+RESOURCES = (snapshots, files, jobs, events, calibrations, fits, consistency, pricing, risk, health)
 DOCS_FILES = "/static-offline-docs"
 PAGES = ("/dashboard", "/docs", "/openapi.json", DOCS_FILES)
 """The paths that the OpenAPI document leaves out."""
@@ -61,7 +63,8 @@ def create_app(
     cache = CalibrationCache(partial(load, database), size=settings.cached_calibrations)
     memory, queue = Memory(database), Queue(database, settings)
     bodies, answers = Allowance(max(TRANSIT_BYTES, 2 * settings.max_body_bytes)), Allowance(TRANSIT_BYTES)
-    context = Context(settings, database, announce, cache, memory, exposed, queue, broker_is_up, bodies, answers)
+    feed = Feed(database, most=settings.max_listeners)
+    context = Context(settings, database, announce, cache, memory, exposed, queue, broker_is_up, bodies, answers, feed)
     app = FastAPIOffline(
         title="vdv",
         version=vdv.__version__,
@@ -74,7 +77,7 @@ def create_app(
         lifespan=lambda _: _serving(context),
     )
     app.state.context = context
-    app.state.metrics = Metrics(broker_is_up)
+    app.state.metrics = Metrics(broker_is_up, listeners=lambda: len(feed.listeners))
     _add_middleware(app, context)
     problems.add_handlers(app)
 

@@ -9,6 +9,7 @@ from fastapi import Depends, Request
 from fastapi.requests import HTTPConnection
 
 from vdv_app.calibrations.cache import CalibrationCache
+from vdv_app.events.feed import Feed
 from vdv_app.kit.transit import Allowance
 from vdv_app.memory import Memory
 from vdv_storage.database import Database
@@ -36,6 +37,7 @@ class Context:
     broker_is_up: BrokerIsUp
     bodies: Allowance
     answers: Allowance
+    feed: Feed
 
 
 def context_of(request: HTTPConnection) -> Context:

@@ -13,7 +13,7 @@ from vdv_app.problems import ProblemDetails
 from vdv_app.risk.schemas import ExplainRequest, PortfolioRequest, ScenariosRequest
 
 REFERENCE = "#/components/schemas/{model}"
-IN_ORDER_OF_USE = ("snapshots", "jobs", "calibrations", "price", "portfolio", "scenarios", "explain")
+IN_ORDER_OF_USE = ("snapshots", "jobs", "events", "calibrations", "price", "portfolio", "scenarios", "explain")
 
 _FILES = {
     "type": "object",
@@ -36,7 +36,8 @@ def _completed(document: dict[str, Any]) -> dict[str, Any]:
     paths, example = document["paths"], examples()
     # /docs lists the routes in this order, and a reader needs a snapshot before a price.
     paths = document["paths"] = {path: paths[path] for path in sorted(paths, key=_place)}
-    snapshot = _json_body(SnapshotDocument, "A few strikes and expiries of a synthetic day", example.snapshot)
+    labelled = {"synthetic": True, **example.snapshot}
+    snapshot = _json_body(SnapshotDocument, "A few strikes and expiries of a synthetic day", labelled)
     snapshot["content"]["multipart/form-data"] = {"schema": _FILES}
     paths["/snapshots"]["post"]["requestBody"] = paths["/files/identify"]["post"]["requestBody"] = snapshot
     paths["/price"]["post"]["requestBody"] = _json_body(PriceRequest, "Contracts of the synthetic day", example.batch)

@@ -16,17 +16,18 @@ from pydantic import BaseModel
 from vdv.calibration import report
 from vdv.hosting import Tenor
 from vdv_app.calibrations import schemas as calibrations
+from vdv_app.fits import schemas as fits
 from vdv_app.jobs import schemas as jobs
 from vdv_app.positions import schemas as positions
 from vdv_app.pricing import schemas as pricing
-from vdv_app.risk import schemas as explain, schemas as risk, schemas as scenarios
+from vdv_app.risk import schemas as risk
 from vdv_app.snapshots import schemas as snapshots
 
 TARGET = Path(__file__).parents[1] / "vdv_client" / "results" / "records.py"
 HEAD = '''"""The service's answers, typed. scripts/make_client_records.py writes this file."""
 
 from datetime import date, datetime
-from typing import Any
+from typing import Any, Self
 
 from vdv_client.results import methods
 from vdv_client.results.record import Record, Rows
@@ -50,11 +51,13 @@ RECORDS = [
     Spec(jobs.Job, "methods.JobMethods", untyped=("backfill", "attempts")),
     *map(Spec, (report.FitSummary, report.ExpiryFit, report.FutureFit, report.Fit, report.MeanLevel)),
     Spec(report.Parameters, untyped=("terms",)),
-    *map(Spec, (report.FutureResponse, report.Responses, report.Quality)),
+    *map(Spec, (report.FutureResponse, report.Responses, report.Quality, report.CarriedExpiry, report.ImpliedEvent)),
     Spec(calibrations.Calibration, untyped=(*_ORIGIN, *_REPORT, "variance_basis", "horizon")),
     Spec(Tenor),
     Spec(calibrations.Summary, untyped=("warnings",)),
     Spec(calibrations.ListedCalibration, untyped=_ORIGIN),
+    *map(Spec, (fits.ExpiryChange, fits.FutureChange)),
+    Spec(fits.Changes, "methods.ChangesMethods"),
     Spec(pricing.Greeks),
     Spec(pricing.Price),
     Spec(pricing.Prices, "methods.PricesMethods"),
@@ -64,13 +67,15 @@ RECORDS = [
     *map(Spec, (risk.Subtotal, risk.Totals, risk.Bucket, risk.Buckets)),
     Spec(risk.Scenarios, "methods.ScenariosMethods"),
     Spec(risk.Portfolio, "methods.PortfolioMethods"),
-    Spec(scenarios.ScenarioRun),
-    Spec(scenarios.ScenarioProfits, "methods.ScenarioProfitsMethods"),
-    *map(Spec, (explain.Parts, explain.ExplainedLine)),
-    Spec(explain.Explanation, "methods.ExplanationMethods"),
+    Spec(risk.ScenarioRun),
+    Spec(risk.ScenarioProfits, "methods.ScenarioProfitsMethods"),
+    *map(Spec, (risk.Parts, risk.ExplainedLine)),
+    Spec(risk.Explanation, "methods.ExplanationMethods"),
     Spec(risk.SurfaceSlice),
     Spec(risk.Surface, "methods.SurfaceMethods"),
 ]
+LATER = ("synthetic", "market_value", "priced")
+"""Fields that the service always sends, but that an earlier release of it did not."""
 NAMES = {spec.schema: spec.name or spec.schema.__name__ for spec in RECORDS}
 
 
@@ -98,8 +103,8 @@ def _record(spec: Spec) -> str:
     lines = [f"class {NAMES[spec.schema]}({spec.bases}):", *([f'    """{summary}"""', ""] if summary else [])]
     for name, field in spec.schema.model_fields.items():
         if name not in spec.untyped and name not in inherited:
-            kind = _written(field.annotation)
-            is_optional = is_price or not field.is_required()
+            kind = _written(field.annotation) if name != "legs" else "list[Self]"
+            is_optional = is_price or not field.is_required() or name in LATER
             lines.append(
                 f"    {name}: {kind.removesuffix(' | None')} | None = None" if is_optional else f"    {name}: {kind}"
             )

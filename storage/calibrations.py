@@ -9,7 +9,8 @@ from sqlalchemy import case, select
 from sqlalchemy.orm import Session, aliased
 
 import vdv
-from vdv.hosting import FitSummary, Tenor
+from vdv.hosting import NEW_YORK, FitSummary, Tenor
+from vdv_storage import events
 from vdv_storage.database import Database
 from vdv_storage.lookup import UnreadableError, refuse_if_pruned
 from vdv_storage.models import JOINT_MODEL, Calibration, CalibrationArchive, Job, Verdict
@@ -34,7 +35,8 @@ class Summary(BaseModel):
     k: float
     rho: float
     correlation: float | None = Field(default=None, description="The whole one, of `responses`. Null in format 1.")
-    vix_spot: float
+    vix_spot: float = Field(description="Where the model's VIX starts.")
+    market_vix_spot: float | None = Field(default=None, description="The snapshot's VIX, if it gave or implied one.")
     spx: FitSummary
     vix: FitSummary | None = Field(description="Null when the snapshot has no VIX options.")
     warnings: int = Field(description="How many the report has.")
@@ -51,6 +53,7 @@ class Summary(BaseModel):
             rho=report.parameters.rho,
             correlation=report.responses and report.responses.correlation,
             vix_spot=report.parameters.vix_spot,
+            market_vix_spot=report.market_vix_spot,
             spx=report.fit.spx,
             vix=report.fit.vix,
             warnings=len(report.warnings),
@@ -83,8 +86,23 @@ def store(session: Session, result: Result, *, job_id: UUID, snapshot_id: UUID) 
     session.add(row)
     session.flush()
     session.add(CalibrationArchive(calibration_id=row.id, format_version=vdv.FORMAT_VERSION, content=result.archive))
-    restamp(session)
+    note_change(session)
     return row
+
+
+def note_change(session: Session) -> None:
+    """End a transaction that adds, withdraws or restores a calibration: tell the caches, and perhaps the listeners."""
+    restamp(session)  # Its lock makes such transactions take turns from here, so each sees the others' results.
+    row, told = latest(session, allow_poor=False), events.last_of(session, "calibration")
+    if (row and str(row.id)) != (told and told["id"]):
+        events.record(session, "calibration", [_headline(row)])
+
+
+def _headline(row: Calibration | None) -> dict[str, object]:
+    if row is None:
+        return {"id": None}
+    as_of = row.as_of.astimezone(NEW_YORK)
+    return {"id": row.id, "as_of": as_of, "model": row.model, "verdict": row.verdict, "synthetic": row.synthetic}
 
 
 def keep_tenors(session: Session, calibration_id: UUID, tenors: list[Tenor]) -> None:
@@ -94,10 +112,13 @@ def keep_tenors(session: Session, calibration_id: UUID, tenors: list[Tenor]) -> 
 
 
 def latest(session: Session, *, as_of: datetime | None = None, allow_poor: bool) -> Calibration | None:
+    """The newest calibration of real quotes up to `as_of`. A synthetic one is taken only if there is no other."""
     first = select(Calibration).where(NOT_WITHDRAWN).order_by(*LATEST_FIRST).limit(1)
     if as_of is not None:
         first = first.where(Calibration.as_of <= as_of)
-    return session.scalar(first if allow_poor else first.where(Calibration.verdict != Verdict.poor))
+    if not allow_poor:
+        first = first.where(Calibration.verdict != Verdict.poor)
+    return session.scalar(first.where(~Calibration.synthetic)) or session.scalar(first)
 
 
 def load(database: Database, calibration_id: UUID) -> vdv.Calibration:

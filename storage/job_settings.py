@@ -17,11 +17,12 @@ class JobSettings(BaseModel):
     k: float | None = None
     rho: float | None = None
     start: Start = Field(description="The calibration's `started_from_id` says what came of it.")
-    # Jobs from before these four existed lack them, and meant these values.
+    # Jobs from before the rest existed lack them, and meant these values.
     terminal: str = "stationary"
     order: int | None = None
     local_vol: str = "fit"
     history: vdv.History | None = Field(default=None, description="Null for the built-in figures.")
+    events: list[vdv.Event] | None = Field(default=None, description="Beside any that the snapshot names.")
 
     def for_library(self, model: str) -> vdv.Settings:
         return vdv.Settings(model=model, **self.model_dump(exclude={"start"}))

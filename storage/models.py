@@ -5,8 +5,22 @@ from enum import StrEnum
 from typing import Any, ClassVar
 from uuid import UUID, uuid4
 
-from sqlalchemy import JSON, DateTime, Dialect, Double, Enum, ForeignKey, Index, MetaData, Text, TypeDecorator, false
-from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
+from sqlalchemy import (
+    JSON,
+    BigInteger,
+    DateTime,
+    Dialect,
+    Double,
+    Enum,
+    ForeignKey,
+    Index,
+    MetaData,
+    Text,
+    TypeDecorator,
+    false,
+    select,
+)
+from sqlalchemy.orm import DeclarativeBase, Mapped, column_property, mapped_column, relationship
 
 JOINT_MODEL = "lv-vix-joint"
 
@@ -95,6 +109,7 @@ class Snapshot(Record):
     expiry: Mapped[str | None]
     options: Mapped[int]
     digest: Mapped[str] = mapped_column(index=True)
+    synthetic: Mapped[bool] = mapped_column(default=False, server_default=false())
 
     files: Mapped[list["SnapshotFile"]] = relationship(order_by="SnapshotFile.position", lazy="raise")
 
@@ -155,6 +170,10 @@ class Job(Record):
         return self.snapshot.as_of
 
     @property
+    def synthetic(self) -> bool:
+        return self.snapshot.synthetic
+
+    @property
     def calibration_id(self) -> UUID | None:
         return self.calibration.id if self.calibration else None
 
@@ -190,6 +209,10 @@ class Calibration(Record):
     withdrawn_at: Mapped[datetime | None]
     summary: Mapped[dict[str, Any]]
     report: Mapped[dict[str, Any]] = mapped_column(deferred=True, deferred_raiseload=True)
+
+    synthetic: Mapped[bool] = column_property(
+        select(Snapshot.synthetic).where(Snapshot.id == snapshot_id).correlate_except(Snapshot).scalar_subquery()
+    )
 
 
 class CalibrationArchive(Base):
@@ -232,6 +255,16 @@ class IdempotencyKey(Base):
     created_at: Mapped[datetime] = mapped_column(default=utc_now)
     request: Mapped[str]
     job_ids: Mapped[list[str]] = mapped_column(JSON)
+
+
+class Event(Base):
+    """A job's change of state, or a change of the latest calibration. See `vdv_storage.events`."""
+
+    __tablename__ = "events"
+
+    id: Mapped[int] = mapped_column(BigInteger, primary_key=True, autoincrement=False)
+    kind: Mapped[str]
+    data: Mapped[dict[str, Any]]
 
 
 class Stamp(Base):

@@ -47,6 +47,7 @@ class Settings(BaseSettings):
     max_nesting: int = Field(default=32, ge=4, le=DEEPEST_NESTING)
     max_instruments: int = Field(default=100_000, ge=1)
     max_queued_jobs: int = Field(default=10_000, ge=1)
+    max_listeners: int = Field(default=500, ge=0)
 
     root_path: str = ""
     allowed_hosts: Names = ()

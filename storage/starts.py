@@ -7,11 +7,9 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 import vdv
-from vdv.hosting import NEW_YORK, sample_bytes
+from vdv.hosting import NEW_YORK
 from vdv_storage.calibrations import LATEST_FIRST, NOT_WITHDRAWN
-from vdv_storage.models import JOINT_MODEL, Calibration, Job, Snapshot, Verdict
-from vdv_storage.snapshots import digest
-from vdv_storage.uploads import Upload
+from vdv_storage.models import JOINT_MODEL, Calibration, Job, Verdict
 
 OLDEST_START = timedelta(days=7)
 
@@ -25,10 +23,8 @@ def previous(session: Session, as_of: datetime, settings: vdv.Settings) -> UUID 
     candidates = (
         select(Calibration.id, Job.settings)
         .join(Job, Job.id == Calibration.job_id)
-        .join(Snapshot, Snapshot.id == Calibration.snapshot_id)
         .where(Calibration.model == JOINT_MODEL, Calibration.verdict != Verdict.poor, NOT_WITHDRAWN)
-        .where(Calibration.as_of >= earliest, Calibration.as_of < as_of)
-        .where(Snapshot.digest != digest([Upload(None, sample_bytes())]))
+        .where(Calibration.as_of >= earliest, Calibration.as_of < as_of, ~Calibration.synthetic)
         .order_by(*LATEST_FIRST)
     )
     # The pins are compared here, because each database reads a float out of JSON in its own way.

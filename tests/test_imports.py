@@ -5,8 +5,11 @@ from pathlib import Path
 
 INSTALLED = Path(__file__).parents[1] / "installed"
 SHARED = ("errors", "version", "kernel_cache", "arrays", "threads", "black_kernel", "black", "history")
-PARTS = ("market", "sample", "instruments", "model", "pricing", "calibration", "simulation", "products", "risk")
-LIBRARY = [f"vdv.{name}" for name in (*SHARED, *PARTS, "positions", "front", "dynamics", "reproduce", "hosting")]
+PARTS = ("market", "sample", "instruments", "model", "pricing", "calibration", "simulation", "products")
+LIBRARY = [
+    f"vdv.{name}"
+    for name in (*SHARED, *PARTS, "quoting", "risk", "positions", "front", "dynamics", "reproduce", "hosting")
+]
 LAYERS = [*LIBRARY, "vdv", "vdv_client", "vdv_storage", "vdv_migrations", "vdv_workers", "vdv_app"]
 OFFERED = {"vdv", "vdv.hosting", "vdv.reproduce"}
 

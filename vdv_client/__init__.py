@@ -15,9 +15,11 @@ from vdv_client.errors import (
     UnreachableError,
     WaitTimeoutError,
 )
+from vdv_client.events import Event
 from vdv_client.results.record import Rows
 from vdv_client.results.records import (
     Calibration,
+    Changes,
     Explanation,
     Job,
     ListedCalibration,
@@ -33,8 +35,10 @@ __all__ = [
     "AccessError",
     "ApiError",
     "Calibration",
+    "Changes",
     "Client",
     "ClientError",
+    "Event",
     "Explanation",
     "InputError",
     "InvalidError",

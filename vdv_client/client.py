@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import date
 from time import monotonic, sleep
 from typing import Any, Generic, Self, TypeVar, Unpack
@@ -12,12 +12,14 @@ from uuid import uuid4
 from vdv_client import instruments as book
 from vdv_client.connection import PASSING, Connection
 from vdv_client.errors import ApiError, InputError, JobError, UnreachableError, WaitTimeoutError
+from vdv_client.events import Event, follow
 from vdv_client.instruments import Positions, positions_request
 from vdv_client.options import FitSettings, Levels, Settings, Valuation
 from vdv_client.results.methods import Table
 from vdv_client.results.record import Item, Record, Rows
 from vdv_client.results.records import (
     Calibration,
+    Changes,
     Explanation,
     Job,
     ListedCalibration,
@@ -32,7 +34,10 @@ from vdv_client.values import File, given, is_frame, part
 
 DEFAULT_URL = "http://127.0.0.1:8000"
 WAIT_SECONDS = 600.0
+HELD_SECONDS, PROGRESS_SECONDS = 25.0, 0.5
+"""How long the service holds each request for a job that has not ended: as a rule, and when progress is shown."""
 POLL_SECONDS = 0.25
+"""The least time between those requests, for a service that answers at once."""
 PAGE = 500
 
 Answer = TypeVar("Answer", bound=Table)
@@ -99,12 +104,15 @@ class Client:
     ) -> Job:
         """The job once it has succeeded, whatever its verdict. The service may be away for any part of `timeout`.
 
-        `progress` sees the job at each poll. Raises `JobError` or `WaitTimeoutError`.
+        `progress` sees the job twice a second. Raises `JobError` or `WaitTimeoutError`.
         """
-        deadline = monotonic() + timeout
+        deadline, path = monotonic() + timeout, f"/jobs/{_segment(job_id)}"
         while True:
+            asked_at = monotonic()
+            left = deadline - asked_at
+            held = round(max(min(left, HELD_SECONDS if progress is None else PROGRESS_SECONDS), 0), 3)
             try:
-                job = self._service.ask(Job, "GET", f"/jobs/{_segment(job_id)}", seconds=deadline - monotonic())
+                job = self._service.ask(Job, "GET", path, seconds=left, held=held, params={"wait": held})
             except (UnreachableError, ApiError) as error:
                 if isinstance(error, ApiError) and error.status not in PASSING:
                     raise
@@ -117,7 +125,15 @@ class Client:
                 raise JobError(job)
             if monotonic() >= deadline:
                 raise _timed_out(job_id, f"is still {job.status} after {timeout:g} s.")
-            sleep(POLL_SECONDS)
+            sleep(max(asked_at + POLL_SECONDS - monotonic(), 0))
+
+    def events(self, *, after: int | None = None) -> Iterator[Event]:
+        """Each change of a job's state or of the latest calibration, from now on or `after` an event's id.
+
+        It never ends. A lost connection is made again with no event missed, unless the service stays away for longer
+        than `retry_seconds`, which raises `UnreachableError`.
+        """
+        return follow(self._service, after)
 
     def calibrate(self, *files: File, timeout: float = WAIT_SECONDS, **settings: Unpack[Settings]) -> Calibration:
         """Submit a snapshot, wait, and fetch the report. A poor result is returned too: check `quality.verdict`."""
@@ -150,6 +166,11 @@ class Client:
         filters = {"as_of_from": as_of_from, "as_of_to": as_of_to, "model": model, "verdict": verdict}
         return self._list(_Page[ListedCalibration], "/calibrations", filters, limit)
 
+    def changes(self, calibration_id: str = "latest", *, since: str | None = None) -> Changes:
+        """How forwards, vols, skews and futures have moved `since` another calibration: by default, the one before."""
+        path = f"/calibrations/{_segment(calibration_id)}/changes"
+        return self._service.ask(Changes, "GET", path, params=given({"from": since}))
+
     def withdraw(self, calibration_id: str) -> ListedCalibration:
         """Stop a calibration from being the latest, or a warm start. It stays usable by its id."""
         return self._service.ask(ListedCalibration, "POST", f"/calibrations/{_segment(calibration_id)}/withdraw")
@@ -157,7 +178,14 @@ class Client:
     def restore(self, calibration_id: str) -> ListedCalibration:
         return self._service.ask(ListedCalibration, "POST", f"/calibrations/{_segment(calibration_id)}/restore")
 
-    def price(self, instruments: book.Instruments, *, greeks: bool = False, **valuation: Unpack[Valuation]) -> Prices:
+    def price(
+        self,
+        instruments: book.Instruments,
+        *,
+        greeks: bool = False,
+        smile: str | None = None,
+        **valuation: Unpack[Valuation],
+    ) -> Prices:
         """Price symbols, dicts, `vdv.Instrument`s or a DataFrame's rows. One that cannot be priced fails alone."""
         rows = book.as_rows(instruments)
         readable, unread = [], {}
@@ -166,7 +194,7 @@ class Client:
                 readable.append(book.fields(row))
             except InputError as error:
                 unread[position] = Price(error=str(error))
-        body = given({**valuation, "greeks": greeks or None}) | {"instruments": readable}
+        body = given({**valuation, "greeks": greeks or None, "smile": smile}) | {"instruments": readable}
         prices = self._service.ask(Prices, "POST", "/price", json=body)
         for position, result in unread.items():
             prices.results.insert(position, result)
@@ -182,6 +210,7 @@ class Client:
         spx_shifts: Iterable[float] | None = None,
         vix_shifts: Iterable[float] | None = None,
         buckets: bool = False,
+        smile: str | None = None,
         **valuation: Unpack[Valuation],
     ) -> Portfolio:
         """Values, Greeks and totals of instruments that each have a `quantity`, or of a CSV or xlsx file of positions.
@@ -190,7 +219,7 @@ class Client:
         """
         extras = {"scenarios": scenarios, "spx_shifts": spx_shifts, "vix_shifts": vix_shifts, "buckets": buckets}
         reading = {"skip_unpriced": skip_unpriced or None, "sheet": sheet}
-        request, rows = positions_request(positions, {**valuation, **extras, **reading})
+        request, rows = positions_request(positions, {**valuation, **extras, **reading, "smile": smile})
         return _beside(self._service.ask(Portfolio, "POST", "/portfolio", **request), positions, rows)
 
     def run_scenarios(
@@ -243,13 +272,14 @@ class Client:
         expiries: Iterable[str | date] | None = None,
         strikes: Iterable[float] | None = None,
         moneyness: Iterable[float] | None = None,
+        smile: str | None = None,
         **levels: Unpack[Levels],
     ) -> Surface:
         """The model's vols on SPX or VIX. By default, at the listed expiries and a ladder of moneyness."""
         axes = given({"expiries": expiries, "strikes": strikes, "moneyness": moneyness})
         query = {name: axis if isinstance(axis, str) else ",".join(map(str, axis)) for name, axis in axes.items()}
         path = f"/calibrations/{_segment(calibration_id)}/surface/{_segment(underlying).lower()}"
-        return self._service.ask(Surface, "GET", path, params=query | given(levels))
+        return self._service.ask(Surface, "GET", path, params=query | _as_text(given({**levels, "smile": smile})))
 
     def _list(self, page: type[_Page[Item]], path: str, filters: Mapping[str, Any], limit: int | None) -> Rows[Item]:
         """An item that arrives meanwhile shifts the pages, so one that is seen twice is kept once."""
@@ -274,9 +304,15 @@ def _query(settings: Mapping[str, Any]) -> dict[str, Any]:
     """The settings as a query, in which `history` travels as JSON text."""
     history = settings.get("history")
     try:
-        return given({**settings, "history": None if history is None else json.dumps(dict(history), default=list)})
+        written = None if history is None else json.dumps(dict(history), default=list)
     except (TypeError, ValueError):
         raise InputError(f"history must be a mapping of numbers and lists of numbers, not {history!r:.60}") from None
+    return _as_text(given({**settings, "history": written}))
+
+
+def _as_text(fields: Mapping[str, Any]) -> dict[str, Any]:
+    """The fields for a query, in which a list travels as JSON text."""
+    return {name: json.dumps(value) if isinstance(value, list) else value for name, value in fields.items()}
 
 
 def _once() -> dict[str, str]:

@@ -2,6 +2,8 @@
 
 import random
 import re
+from collections.abc import Iterator
+from contextlib import closing, suppress
 from ipaddress import ip_address
 from time import monotonic, sleep
 from typing import Any, TypeVar
@@ -23,6 +25,8 @@ KINDS: dict[int, type[ApiError]] = {
 }
 FIRST_PAUSE, LONGEST_PAUSE = 0.1, 2.0
 CONNECT_SECONDS = 10.0
+SILENT_SECONDS = 45.0
+"""A stream that is silent for this long is dead: the service writes to it every 15 seconds."""
 
 
 class _Problem(Record):
@@ -41,16 +45,47 @@ class Connection:
         self._http.close()
 
     def ask(
-        self, kind: type[Answer], method: str, path: str, *, seconds: float | None = None, **request: Any
+        self,
+        kind: type[Answer],
+        method: str,
+        path: str,
+        *,
+        seconds: float | None = None,
+        held: float = 0,
+        **request: Any,
     ) -> Answer:
-        """The request must be safe to repeat. `seconds` replaces the time for which it is, and bounds each try."""
+        """The request must be safe to repeat. `seconds` replaces the time for which it is, and bounds each try.
+
+        `held` is how long the service has been asked to hold its answer back.
+        """
+        limit = self._timeout if seconds is None else min(self._timeout, max(seconds - held, 1))
+        return self._read(kind, self._send(method, path, request, seconds=seconds, limit=limit + held))
+
+    def lines(self, path: str, headers: dict[str, str]) -> Iterator[str]:
+        """The lines of an endless answer, until the connection is lost. The request is sent at once."""
+        response = self._send("GET", path, {"headers": headers}, seconds=None, limit=SILENT_SECONDS, stream=True)
+        if not response.is_success:
+            self._read(_Problem, response)
+        if not response.headers.get("content-type", "").startswith("text/event-stream"):
+            response.close()
+            raise UnreachableError(
+                f"{self.url} answered {response.status_code}, but not as vdv does. Check the address."
+            )
+        return _lines_of(response)
+
+    def _send(
+        self, method: str, path: str, request: Any, *, seconds: float | None, limit: float, stream: bool = False
+    ) -> httpx2.Response:
         deadline = monotonic() + (self._retry_seconds if seconds is None else seconds)
-        limit = self._timeout if seconds is None else min(self._timeout, max(seconds, 1))
         timeout, pause = httpx2.Timeout(limit, connect=min(limit, CONNECT_SECONDS)), FIRST_PAUSE
         while True:
             delay = pause * random.uniform(0.5, 1)
             try:
-                response = self._http.request(method, path, timeout=timeout, **request)
+                response = self._http.send(
+                    self._http.build_request(method, path, timeout=timeout, **request), stream=stream
+                )
+                if not response.is_success:
+                    response.read()
             except httpx2.RequestError as error:
                 if monotonic() + delay > deadline:
                     cause = f"none came in {limit:g} s" if isinstance(error, httpx2.ReadTimeout) else error
@@ -58,7 +93,7 @@ class Connection:
             else:
                 delay = max(delay, _retry_after(response))
                 if response.status_code not in PASSING or monotonic() + delay > deadline:
-                    return self._read(kind, response)
+                    return response
             sleep(delay)
             pause = min(2 * pause, LONGEST_PAUSE)
 
@@ -74,6 +109,11 @@ class Connection:
                 raise KINDS.get(status, ApiError)(status, f"{said}, and gave no reason in vdv's form.") from None
             raise UnreachableError(f"{said}, but not as vdv does. Check the address.") from error
         raise KINDS.get(status, ApiError)(status, problem.detail, problem.errors)
+
+
+def _lines_of(response: httpx2.Response) -> Iterator[str]:
+    with closing(response), suppress(httpx2.RequestError):
+        yield from response.iter_lines()
 
 
 def _address(url: str) -> httpx2.URL:

@@ -33,11 +33,17 @@ NUMBERS = (
     "autocall_barrier",
     "coupon_barrier",
     "knock_in",
+    "vix_knock_out",
+    "corridor_low",
+    "corridor_high",
 )
+QUOTING = ("share_price", "market_price", "target_price", "legs")
+"""A book may have columns of its own with names like these, so a name that is nearly one of them is not refused."""
 FLAGS = ("touched",)
-TERMS = (*WORDS, *NUMBERS, *FLAGS)
-HOLDING = ("quantity", "multiplier")
+TERMS = (*WORDS, *NUMBERS, *FLAGS, *QUOTING)
+HOLDING = ("quantity", "multiplier", "vega_notional")
 KNOWN = ("symbol", *TERMS, *HOLDING)
+_GUARDED = ("symbol", *WORDS, *NUMBERS, *FLAGS, "quantity", "multiplier")
 Positions: TypeAlias = "Instruments | os.PathLike[str] | bytes"
 
 
@@ -59,7 +65,16 @@ def as_rows(instruments: Instruments) -> list[dict[str, Any]]:
 def fields(row: Mapping[str, Any], names: Iterable[str] = TERMS) -> dict[str, Any]:
     """The fields among `names` that a row gives, its symbol's included. The caller's other columns are not sent."""
     values = {name: plain(row.get(name), name) for name in ("symbol", *names)}
-    return {name: value for name, value in values.items() if value is not None and value != ""}
+    found = {name: value for name, value in values.items() if value is not None and value != ""}
+    if isinstance(found.get("legs"), list):
+        found["legs"] = [fields(leg, (*TERMS, "ratio")) for leg in as_rows(found["legs"])]
+        if found.get("type") == "call":  # The default of a vdv.Instrument.
+            del found["type"]
+    elif "solve" not in (str(found.get(name)).lower() for name in ("strike", "coupon")):
+        found.pop("target_price", None)
+    if "quantity" in found:  # Beside a quantity, it is one of the caller's own columns.
+        found.pop("vega_notional", None)
+    return found
 
 
 def _row(item: object) -> dict[str, Any]:
@@ -82,7 +97,7 @@ def _without_symbol(position: dict[str, Any], instrument: dict[str, Any]) -> dic
 @lru_cache(1024)
 def _check_name(name: str) -> None:
     """Passing over a misspelt `barrier` or `start` would price something else without a word."""
-    if name not in KNOWN and (meant := difflib.get_close_matches(name.strip().lower(), KNOWN, n=1, cutoff=0.85)):
+    if name not in KNOWN and (meant := difflib.get_close_matches(name.strip().lower(), _GUARDED, n=1, cutoff=0.85)):
         raise InputError(
             f"{name!r} is not a field of an instrument. Rename it {meant[0]!r}, or something less like it."
         )

@@ -16,6 +16,7 @@ class FitSettings(TypedDict, total=False):
     terminal: str | None
     order: int | None
     history: Mapping[str, Any] | None
+    events: Iterable[Mapping[str, Any]] | None
     force: bool | None
 
 
@@ -33,12 +34,13 @@ class Levels(TypedDict, total=False):
     spx_spot: float | None
     vix_spot: float | None
     valuation_time: str | date | None
+    vix_futures: Iterable[Mapping[str, Any]] | None
+    marks: Iterable[Any] | None
 
 
 class Valuation(Levels, total=False):
     """Which calibration to use, by default the latest, and the paths for options that are simulated."""
 
-    vix_futures: Iterable[Mapping[str, Any]] | None
     calibration_id: str | None
     as_of: str | date | None
     allow_poor: bool | None

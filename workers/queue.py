@@ -7,7 +7,7 @@
 Either of the first two may also be cancelled.
 
 Each change is one conditional UPDATE, so any number of workers may race. An attempt that has lost its claim
-may still be computing, but nothing that it writes matches the row any more.
+may still be computing, but nothing that it writes matches the row any more. Each change is logged for listeners.
 """
 
 import logging
@@ -23,6 +23,7 @@ from sqlalchemy import ColumnElement, delete, select, union, update
 from sqlalchemy.orm import Session
 
 from vdv_storage.database import Database
+from vdv_storage.events import record_jobs
 from vdv_storage.models import IdleWorker, Job, JobStatus
 from vdv_storage.settings import Settings
 from vdv_workers.order import next_job
@@ -73,6 +74,7 @@ class Queue:
                 )
                 .returning(Job.snapshot_id, Job.model, Job.settings)
             ).first()
+            record_jobs(session, [job_id] if job else [])
         return None if job is None else Claim(job_id, token, job.snapshot_id, job.model, job.settings)
 
     def claim_next(self, worker: str) -> Claim | None:
@@ -115,24 +117,27 @@ class Queue:
             held = _change(session, _held(claim), **self._ended(session, JobStatus.succeeded), stage=None, progress=1.0)
             if held:
                 store(session)
+            record_jobs(session, held)
             return bool(held)
 
     def fail(self, claim: Claim, reason: str) -> bool:
         """End the job for a reason that another attempt would meet again."""
         storable = reason.replace("\0", "\\0").encode(errors="backslashreplace").decode()  # It may quote a file.
         with self.database.write() as session:
-            return bool(_change(session, _held(claim), **self._ended(session, JobStatus.failed), error=storable))
+            held = _change(session, _held(claim), **self._ended(session, JobStatus.failed), error=storable)
+            record_jobs(session, held)
+            return bool(held)
 
     def hand_back(self, worker: str) -> None:
         """Queue again the job of a worker that is told to stop. The job is not at fault, so it keeps its attempt."""
         with self.database.write() as session:
-            _change(session, Job.worker == worker, **_QUEUED, attempts=Job.attempts - 1)
+            record_jobs(session, _change(session, Job.worker == worker, **_QUEUED, attempts=Job.attempts - 1))
 
     def cancel(self, session: Session, job_id: UUID) -> None:
         """End the job unless it has ended. A worker that is running it learns so at its next renewal."""
         unfinished = Job.status.in_([JobStatus.queued, JobStatus.running])
         statement = update(Job).where(Job.id == job_id, unfinished).values(self._ended(session, JobStatus.cancelled))
-        session.connection().execute(statement)
+        record_jobs(session, session.connection().scalars(statement.returning(Job.id)).all())
 
     def recover_from(self, worker: str, cause: str) -> None:
         """Retry the job of a worker that is known to be dead, without waiting out its lease."""
@@ -155,6 +160,7 @@ class Queue:
             ended = self._ended(session, JobStatus.failed)
             failed = _change(session, lost & (Job.attempts >= self._max_attempts), **ended, error=reason)
             queued = _change(session, lost, **_QUEUED)
+            record_jobs(session, failed + queued)
         for job_id in failed + queued:
             fate = "is queued again" if job_id in queued else "has failed"
             log.warning("Job %s %s: its worker %s", job_id, fate, cause, extra={"job_id": job_id})

@@ -20,17 +20,21 @@ from vdv_storage.database import Database
 
 log = logging.getLogger(__name__)
 
-POLL_SECONDS = 1.0
+POLL_SECONDS = 0.25
 NICENESS = 10
 """Requests come first. It is not the lowest priority, since one of them may be waiting for the table in hand."""
 
 
 class CalibrationCache:
-    """Holds the `size` most recently used, and the `pinned` one. Calling it loads one, which is slow."""
+    """Holds the `size` most recently used, and those that are `pinned`. Calling it loads one, which is slow.
+
+    `ready` is the last to have been prepared for live prices.
+    """
 
     def __init__(self, load: Callable[[UUID], vdv.Calibration], *, size: int) -> None:
         self._load = load
         self.pinned: dict[UUID, vdv.Calibration] = {}
+        self.ready: UUID | None = None
         self._held: LRUCache[UUID, vdv.Calibration] = LRUCache(size)
         self._ordering = threading.Lock()
         self._loading = threading.Lock()
@@ -74,6 +78,16 @@ def preparing(database: Database, cache: CalibrationCache) -> Iterator[None]:
         done.set()
 
 
+def _prepare(cache: CalibrationCache, calibration_id: UUID, *, stop: Callable[[], bool]) -> None:
+    """Pinning keeps requests for older days from pushing it out, or the one that it takes over from."""
+    calibration = cache(calibration_id)
+    cache.pinned = {key: held for key, held in cache.pinned.items() if key == cache.ready} | {
+        calibration_id: calibration
+    }
+    calibration.prepare(stop=stop)
+    cache.ready, cache.pinned = calibration_id, {calibration_id: calibration}
+
+
 def _watch(database: Database, cache: CalibrationCache, done: threading.Event) -> None:
     if sys.platform == "linux":  # Elsewhere the whole process would be slowed.
         os.nice(NICENESS)
@@ -85,11 +99,11 @@ def _watch(database: Database, cache: CalibrationCache, done: threading.Event) -
             if row is None or row.id == tried:
                 continue
             tried = row.id
-            cache.pinned = {row.id: (calibration := cache(row.id))}  # So requests for older days cannot push it out.
-            calibration.prepare(stop=done.is_set)
+            _prepare(cache, row.id, stop=done.is_set)
             log.info("Calibration %s is ready for live prices", row.id)
         except SQLAlchemyError:
             tried = None  # The outage is reported where it is found.
         except Exception:
+            cache.ready = None
             if not done.is_set():  # An interpreter that is shutting down refuses the threads that a table needs.
                 log.exception("Calibration %s could not be prepared", tried)

@@ -1,7 +1,7 @@
 """The calibration that a request prices off."""
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from uuid import UUID
 
 from sqlalchemy.orm import Session
@@ -9,9 +9,12 @@ from sqlalchemy.orm import Session
 import vdv
 from vdv_app.calibrations import service
 from vdv_app.kit.lanes import Turn
-from vdv_storage.models import Verdict
+from vdv_app.problems import NotFoundError
+from vdv_storage.models import Calibration, Verdict
 
 QUERY_SECONDS, LOAD_SECONDS = 0.002, 0.1
+READY = "ready"
+"""Names the latest calibration, but only once this server has prepared it. For those seconds, it is the one before."""
 
 
 @dataclass(frozen=True)
@@ -20,20 +23,50 @@ class Chosen:
     as_of: datetime
     model: str
     verdict: Verdict
+    synthetic: bool
 
 
 def choose(turn: Turn, name: str | None, *, as_of: datetime | None = None, allow_poor: bool) -> Chosen:
     """The result of `service.choose`, cached until any process stores, withdraws or prunes a calibration."""
-    memory, question = turn.context.memory, (turn.request.scope, _choose, name, as_of, allow_poor)
+    ready = turn.context.load_calibration.ready if name == READY else None
+    memory, question = turn.context.memory, (turn.request.scope, _choose, name, ready, as_of, allow_poor)
     known: Chosen | None = memory.peek(*question)
     if known is None:
         turn.needs(QUERY_SECONDS)
     return known or memory.ask(*question)
 
 
-def _choose(session: Session, name: str | None, as_of: datetime | None, allow_poor: bool) -> Chosen:
-    row = service.choose(session, name, as_of=as_of, allow_poor=allow_poor)
-    return Chosen(row.id, row.as_of, row.model, row.verdict)
+def _choose(session: Session, name: str | None, ready: UUID | None, as_of: datetime | None, allow_poor: bool) -> Chosen:
+    row = session.get(Calibration, ready) if ready else None
+    if row is None or row.withdrawn_at:
+        row = service.choose(session, None if name == READY else name, as_of=as_of, allow_poor=allow_poor)
+    return Chosen(row.id, row.as_of, row.model, row.verdict, row.synthetic)
+
+
+def choose_pair(turn: Turn, first: str | None, last: str | None, *, allow_poor: bool) -> tuple[Chosen, Chosen]:
+    """Two calibrations to compare. By default the first is the real one before the last, which must be real too."""
+    later = choose(turn, last, allow_poor=allow_poor)
+    if first is not None:
+        return choose(turn, first, allow_poor=allow_poor), later
+    try:
+        earlier = choose(turn, None, as_of=later.as_of - timedelta(microseconds=1), allow_poor=allow_poor)
+    except NotFoundError:
+        raise NotFoundError("There is no earlier calibration to compare with. POST an earlier day.") from None
+    if earlier.synthetic:
+        raise NotFoundError(
+            "There is no earlier calibration to compare with but a synthetic one. POST an earlier day, or name that "
+            f"one by its id, {earlier.calibration_id}."
+        )
+    if later.synthetic:
+        raise NotFoundError("The later calibration is synthetic, so the one to compare it with must be named.")
+    return earlier, later
+
+
+def doubts_about(*chosen: Chosen) -> list[str]:
+    """Warnings for an answer that compares these calibrations."""
+    poor = [f"The calibration {each.calibration_id} is poor." for each in chosen if each.verdict == Verdict.poor]
+    made_up = [f"The calibration {each.calibration_id} is of synthetic quotes." for each in chosen if each.synthetic]
+    return poor + made_up * (len(made_up) < len(chosen))
 
 
 def opened(turn: Turn, calibration_id: UUID) -> vdv.Calibration:

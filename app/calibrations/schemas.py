@@ -5,7 +5,7 @@ from pydantic import Field
 
 from vdv import Report
 from vdv_app.kit.pagination import DatedPageQuery
-from vdv_app.kit.schemas import Input, MarketTime, Output
+from vdv_app.kit.schemas import Input, MarketTime, Output, Synthetic
 from vdv_storage.calibrations import Summary
 from vdv_storage.models import Verdict
 
@@ -15,6 +15,7 @@ class CalibrationQuery(DatedPageQuery):
     verdict: Verdict | None = None
     snapshot_id: UUID | None = None
     withdrawn: bool | None = None
+    synthetic: bool | None = None
 
 
 class LatestQuery(Input):
@@ -30,6 +31,7 @@ class Origin(Output):
     withdrawn_at: datetime | None = Field(
         description="Since when it is never the latest, nor a start. Null if it may be."
     )
+    synthetic: Synthetic
 
 
 class ListedCalibration(Origin):

@@ -8,10 +8,9 @@ from sqlalchemy.orm import Session
 from vdv.hosting import NEW_YORK
 from vdv_app.calibrations import schemas
 from vdv_app.problems import NotFoundError
-from vdv_storage.calibrations import LATEST_FIRST, NOT_WITHDRAWN, latest
+from vdv_storage.calibrations import LATEST_FIRST, NOT_WITHDRAWN, latest, note_change
 from vdv_storage.lookup import find
 from vdv_storage.models import Calibration, utc_now
-from vdv_storage.stamp import restamp
 
 LATEST = "latest"
 
@@ -20,7 +19,7 @@ def withdraw(session: Session, name: str, *, withdrawn: bool) -> Calibration:
     row = find(session, Calibration, name)
     row.withdrawn_at = (row.withdrawn_at or utc_now()) if withdrawn else None
     session.flush()
-    restamp(session)
+    note_change(session)
     return row
 
 
@@ -50,6 +49,6 @@ def describe(session: Session, row: Calibration) -> schemas.Calibration:
 
 
 def matching(query: schemas.CalibrationQuery) -> Select[Calibration]:
-    filters = query.model_dump(include={"model", "verdict", "snapshot_id"}, exclude_none=True)
+    filters = query.model_dump(include={"model", "verdict", "snapshot_id", "synthetic"}, exclude_none=True)
     rows = select(Calibration).filter_by(**filters).where(*query.dated(Calibration.as_of)).order_by(*LATEST_FIRST)
     return rows if query.withdrawn is None else rows.where(~NOT_WITHDRAWN if query.withdrawn else NOT_WITHDRAWN)

@@ -37,7 +37,7 @@ def run(
         with _progress() as progress:
             calibration = vdv.calibrate(snapshot, **asdict(settings), start=earlier, progress=progress)
     except vdv.SettingsError as error:
-        stop(f"--{error.field.replace('_', '-')}: {error}", Exit.BAD_INPUT)
+        stop(f"--{error.field.replace('_', '-').replace('events', 'event')}: {error}", Exit.BAD_INPUT)
     except vdv.VdvError as error:
         stop(str(error), Exit.FAILED)
 

@@ -14,7 +14,7 @@ import typer
 from vdv_app.cli.connect import connected
 from vdv_app.cli.console import Exit, console, stop, table, tell, warn
 from vdv_client import Prices
-from vdv_client.instruments import KNOWN, NUMBERS, TERMS, WORDS
+from vdv_client.instruments import KNOWN, NUMBERS, QUOTING, TERMS, WORDS
 from vdv_client.options import Valuation
 
 COLUMNS = {
@@ -164,7 +164,7 @@ def _value(heading: str, cell: str) -> str | float | bool | None:
     text = cell.strip()
     if heading not in ("symbol", *WORDS) and text.lower() in ("true", "false"):
         return text.lower() == "true"
-    if heading in NUMBERS:
+    if heading in (*NUMBERS, *QUOTING):
         try:
             return number if math.isfinite(number := float(text)) else text
         except ValueError:

@@ -19,6 +19,8 @@ def show(report: Report) -> None:
     out.print("", _expiries(report))
     if any(row.extrapolated for row in report.fit.expiries):
         out.print("* Past the calibrated horizon: priced, but not fitted.")
+    if report.carried:
+        out.print(f"{len(report.carried)} expiries that the snapshot lacks were carried from the start.")
     for part in (
         _futures(report),
         _variance_basis(report),
@@ -26,6 +28,7 @@ def show(report: Report) -> None:
         _responses(report),
         _vix_smile_and_crashes(report),
         _costs(report),
+        _events(report),
     ):
         if part.row_count:
             out.print("", part)
@@ -60,6 +63,13 @@ def _futures(report: Report) -> Table:
     for future in report.fit.futures:
         futures.add_row(str(future.expiry), f"{future.market:.2f}", f"{future.model:.2f}", levels.get(future.expiry))
     return futures
+
+
+def _events(report: Report) -> Table:
+    events = table("Event", "Time", "Implied move")
+    for event in report.events:
+        events.add_row(event.name, f"{event.time:%Y-%m-%d %H:%M}", f"{event.implied_move:.2%}")
+    return events
 
 
 def _variance_basis(report: Report) -> Table:

@@ -27,6 +27,8 @@ from vdv_workers.supervisor import Supervisor
 
 log = logging.getLogger(__name__)
 
+Hook = Callable[[], None]
+
 GRACE_SECONDS = 10
 SWITCH_SECONDS = 0.0003
 """How long a busy thread may keep the interpreter from another. A request waits so long at each of its system calls."""
@@ -81,7 +83,8 @@ def run(*, host: str, port: int, sample: bool) -> None:
         config = uvicorn.Config(app, log_config=None, access_log=False, timeout_graceful_shutdown=GRACE_SECONDS)
         # On Windows, uvicorn's own choice of loop is one that psycopg refuses.
         with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
-            runner.run(_Server(config, started=ready, stopped=workers.stop).serve([listener]))
+            server = _Server(config, started=ready, stopping=app.state.context.feed.close, stopped=workers.stop)
+            runner.run(server.serve([listener]))
 
 
 def _require_key(database: Database, host: str) -> None:
@@ -109,16 +112,16 @@ def _workers(database: Database, settings: Settings) -> Workers:
 class _Server(uvicorn.Server):
     """Uvicorn raises SIGTERM again as it returns, so a `finally` around it would never stop the workers."""
 
-    def __init__(self, config: uvicorn.Config, *, started: Callable[[], None], stopped: Callable[[], None]) -> None:
+    def __init__(self, config: uvicorn.Config, *, started: Hook, stopping: Hook, stopped: Hook) -> None:
         super().__init__(config)
-        self._on_started = started
-        self._on_stopped = stopped
+        self._on_started, self._on_stopping, self._on_stopped = started, stopping, stopped
 
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:
         await super().startup(sockets)
         self._on_started()
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        self._on_stopping()
         await super().shutdown(sockets)
         self._on_stopped()
 

@@ -1,5 +1,6 @@
 """Telling quotes from positions, and one day from another."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -9,7 +10,7 @@ from typing import Literal
 from pydantic import Field
 
 import vdv
-from vdv.hosting import date_file
+from vdv.hosting import book_sheets, glance_at
 from vdv_app.kit.lanes import Turn
 from vdv_app.kit.schemas import MarketTime, Output
 from vdv_app.positions.service import SPARE_ROWS
@@ -28,6 +29,12 @@ class IdentifiedFile(Output):
     )
     quotes_error: str | None = Field(default=None, description="Why it cannot be read as quotes, if `holds` is null.")
     positions_error: str | None = Field(default=None, description="Likewise, as positions.")
+    needs: str | None = Field(
+        default=None, description="`as_of`, `underlying` or `expiry`, if it holds quotes that cannot be read without."
+    )
+    format: str | None = Field(default=None, description="The layout of its quotes.")
+    series: list[str] = Field(default=[], description="The root and expiry of each chain of options that it holds.")
+    sheets: list[str] = Field(default=[], description="A workbook's sheets of positions, if one must be chosen.")
 
 
 class IdentifiedFiles(Output):
@@ -42,25 +49,37 @@ def identify(turn: Turn, uploads: Sequence[Upload]) -> IdentifiedFiles:
 
 
 def _identified(upload: Upload, most_positions: int, limits: vdv.Limits) -> IdentifiedFile:
-    dating, errors = None, {}
+    glance, sheets = None, []
+    faults: dict[str, str | None] = {}
     rows: Sequence[vdv.Position | vdv.UnpricedPosition] = []
     try:
-        dating = date_file(upload.name, upload.content, limits=limits)
+        glance = glance_at(upload.name, upload.content, limits=limits)
     except vdv.SnapshotTooLargeError:
         raise
     except vdv.SnapshotError as error:
-        errors["quotes_error"] = str(error)
+        faults |= {"quotes_error": str(error), "needs": _wanted_by(error)}
+    of_a_book = replace(limits, rows=min(limits.rows, most_positions))
     try:
-        of_a_book = replace(limits, rows=min(limits.rows, most_positions))
         rows = vdv.read_positions(upload.content, keep_bad_rows=True, limits=of_a_book)
     except vdv.PositionsError as error:
-        errors["positions_error"] = f"{upload.name}: {error}" if upload.name else str(error)
+        faults["positions_error"] = f"{upload.name}: {error}" if upload.name else str(error)
+        if glance is None and _wanted_by(error) == "sheet":
+            sheets = book_sheets(upload.content, of_a_book)
 
-    if rows and (dating is None or _is_book(rows)):
+    if sheets:
+        return IdentifiedFile(name=upload.name, holds="positions", sheets=sheets)
+    if rows and (glance is None or _is_book(rows)):
         return IdentifiedFile(name=upload.name, holds="positions")
-    if dating:
-        return IdentifiedFile(name=upload.name, holds="quotes", as_of=dating[0], taken_at=dating[1])
-    return IdentifiedFile.model_validate({"name": upload.name, "holds": None, **errors})
+    if glance:
+        return IdentifiedFile(name=upload.name, holds="quotes", **vars(glance))
+    return IdentifiedFile.model_validate({"name": upload.name, "holds": None, **faults})
+
+
+def _wanted_by(error: vdv.SnapshotError | vdv.PositionsError) -> str | None:
+    """The setting that would let the file be read, if the error lies in the lack of one."""
+    place = error.problems[0].location.rpartition(": ")[2] if error.problems else None
+    advised = re.search(r"\bpass (as_of|underlying|expiry)\b", str(error))
+    return place if place in ("as_of", "underlying", "sheet") else advised[1] if advised else None
 
 
 def _is_book(rows: Sequence[vdv.Position | vdv.UnpricedPosition]) -> bool:

@@ -7,7 +7,7 @@ from vdv_app.calibrations.schemas import LatestQuery
 from vdv_app.calibrations.service import choose
 from vdv_app.context import AppContext
 from vdv_app.fits import service
-from vdv_app.fits.schemas import Outline, Smiles, Tenors
+from vdv_app.fits.schemas import Changes, ChangesQuery, Outline, Smiles, Tenors
 from vdv_app.kit.lanes import in_turn
 from vdv_app.problems import documented
 
@@ -28,6 +28,14 @@ async def get_outline(
 ) -> Outline:
     """σ_LV, ψ and the futures curve on a grid that is coarse enough to draw."""
     return await in_turn(request, lambda turn: service.model_outline(turn, calibration_id, allow_poor=query.allow_poor))
+
+
+@router.get("/{calibration_id}/changes", responses=documented(429))
+async def get_changes(
+    request: Request, calibration_id: CalibrationId, query: Annotated[ChangesQuery, Query()]
+) -> Changes:
+    """The change in each forward, at-the-money vol, skew and VIX future since another calibration."""
+    return await in_turn(request, lambda turn: service.changes(turn, calibration_id, query))
 
 
 @router.get("/{calibration_id}/tenors")

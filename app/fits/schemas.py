@@ -3,8 +3,11 @@ from uuid import UUID
 
 from pydantic import Field
 
+import vdv
 from vdv import hosting
-from vdv_app.kit.schemas import Output
+from vdv_app.calibrations.schemas import LatestQuery
+from vdv_app.kit.mirror import mirror
+from vdv_app.kit.schemas import MarketTime, Output
 
 
 class Smile(Output):
@@ -50,3 +53,30 @@ class Outline(Output):
 class Tenors(Output):
     calibration_id: UUID
     tenors: list[hosting.Tenor] = Field(description="From a week to a year. Vols are annual decimals.")
+
+
+class ChangesQuery(LatestQuery):
+    earlier: str | None = Field(
+        default=None, alias="from", description="A calibration's id. By default, the real one before."
+    )
+
+
+@mirror(hosting.ExpiryChange)
+class ExpiryChange(Output):
+    pass
+
+
+@mirror(hosting.FutureChange)
+class FutureChange(Output):
+    pass
+
+
+@mirror(vdv.Changes)
+class Changes(Output):
+    from_calibration_id: UUID
+    to_calibration_id: UUID
+    from_as_of: MarketTime
+    to_as_of: MarketTime
+    expiries: list[ExpiryChange] = Field(description="SPX and then VIX, each in order of settlement.")
+    futures: list[FutureChange]
+    warnings: list[str]

@@ -7,7 +7,7 @@ from fastapi import Response
 
 import vdv
 from vdv.hosting import Comparison, Floats, compare, outline, tenors, underlying
-from vdv_app.calibrations.choice import choose, opened
+from vdv_app.calibrations.choice import choose, choose_pair, doubts_about, opened
 from vdv_app.calibrations.service import choose as choose_row
 from vdv_app.fits import schemas
 from vdv_app.kit.lanes import Turn
@@ -39,6 +39,13 @@ def model_outline(turn: Turn, name: str, *, allow_poor: bool) -> schemas.Outline
         psi=_rounded(found.psi),
         course=schemas.Course(**{name: _rounded(values) for name, values in vars(found.course).items()}),
     )
+
+
+def changes(turn: Turn, name: str, query: schemas.ChangesQuery) -> schemas.Changes:
+    first, last = choose_pair(turn, query.earlier, name, allow_poor=query.allow_poor)
+    found = opened(turn, last.calibration_id).changes(opened(turn, first.calibration_id))
+    ids = {"from_calibration_id": first.calibration_id, "to_calibration_id": last.calibration_id}
+    return schemas.Changes.model_validate(vars(found) | ids | {"warnings": doubts_about(first, last)})
 
 
 def stored_tenors(database: Database, row: Calibration) -> schemas.Tenors:

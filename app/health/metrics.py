@@ -7,6 +7,7 @@ import logging
 import re
 import secrets
 import time
+from collections.abc import Callable
 from functools import cache
 from http import HTTPMethod
 
@@ -30,7 +31,7 @@ USABLE_ID = re.compile(rb"[\w.:=/+-]{1,128}")
 class Metrics:
     """The Prometheus metrics. Job and calibration counts come from the database, so each server reports on all."""
 
-    def __init__(self, broker_is_up: BrokerIsUp) -> None:
+    def __init__(self, broker_is_up: BrokerIsUp, *, listeners: Callable[[], int]) -> None:
         registry = self.registry = CollectorRegistry()
         ProcessCollector(registry=registry)
         requests = Counter("vdv_http_requests", "Requests answered.", ["method", "route", "status"], registry=registry)
@@ -43,6 +44,7 @@ class Metrics:
             broker = Gauge("vdv_broker_up", "1 if the broker answers this server.", registry=registry)
             broker.set_function(lambda: bool(broker_is_up()))
 
+        Gauge("vdv_listeners", "Open event streams and waits for a job.", registry=registry).set_function(listeners)
         self.workers = Gauge("vdv_workers", "Workers that are able to claim jobs.", registry=registry)
         self._jobs = Gauge("vdv_jobs", "Stored jobs.", ["status"], registry=registry)
         self._retried = Gauge("vdv_jobs_retried", "Stored jobs that took more than one attempt.", registry=registry)

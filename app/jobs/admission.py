@@ -16,6 +16,7 @@ from vdv_app.context import Context
 from vdv_app.jobs.orders import Order
 from vdv_app.problems import BusyError, InvalidError, TooLargeError
 from vdv_storage.database import CATALOGUE
+from vdv_storage.events import record_jobs
 from vdv_storage.job_settings import JobSettings
 from vdv_storage.models import IdempotencyKey, Job, JobStatus, Snapshot
 from vdv_storage.snapshots import store
@@ -33,7 +34,7 @@ class Admitted:
     created: bool
 
 
-LATER_DEFAULTS = (b',"history":null', b',"vix_smile_slope":0.0', b',"vix_vol_power":0.54')
+LATER_DEFAULTS = (b',"history":null', b',"vix_smile_slope":0.0', b',"vix_vol_power":0.54', b',"events":null')
 """Settings that earlier releases lacked. A key that one of those stored must still match its request."""
 
 
@@ -69,6 +70,7 @@ def admit(
             session.merge(
                 IdempotencyKey(key=retry.key, request=retry.request, job_ids=[str(job.job_id) for job in admitted])
             )
+        record_jobs(session, [job.job_id for job in admitted if job.created])
     for job in admitted:
         if job.created:
             log.info("Job %s is queued", job.job_id, extra={"job_id": job.job_id})
@@ -97,7 +99,7 @@ def _enqueue(
         if snapshot not in session:
             store(session, snapshot)
     session.flush()
-    now, settings = context.database.now(session), order.settings.model_dump()
+    now, settings = context.database.now(session), order.settings.model_dump(mode="json")
     new = {
         _content(snapshot): Job(
             snapshot_id=snapshot.id,

@@ -43,6 +43,12 @@ class OrderQuery(Input):
         description="A JSON object of your own responses for lv-vix-joint to be held to, with any of the fields of a "
         'report\'s `history`, such as `{"correlation": -0.8}`.',
     )
+    events: str | None = Field(
+        default=None,
+        max_length=5000,
+        description="A JSON list of scheduled news for lv-vix-joint to size, such as "
+        '`[{"time": "2026-07-29T14:00", "name": "FOMC"}]`.',
+    )
     force: bool = Field(default=False, description="Makes a new job even if the same one has been asked for before.")
 
     def checked(self) -> Order:
@@ -52,7 +58,7 @@ class OrderQuery(Input):
             start = _start(self.model, self.start)
         except vdv.SettingsError as error:
             raise refusal_of(error) from error
-        checked = asked | {"order": settings.projection_order, "history": settings.history}
+        checked = asked | {"order": settings.projection_order, "history": settings.history, "events": settings.events}
         return Order(self.model, JobSettings(**checked, start=start), self.force)
 
 

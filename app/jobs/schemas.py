@@ -4,7 +4,7 @@ from uuid import UUID
 from pydantic import Field
 
 from vdv_app.kit.pagination import PageQuery
-from vdv_app.kit.schemas import MarketTime, Output
+from vdv_app.kit.schemas import MarketTime, Output, Synthetic
 from vdv_storage.job_settings import JobSettings
 from vdv_storage.models import JobStatus, Verdict
 
@@ -32,3 +32,4 @@ class Job(Output):
     created_at: datetime
     started_at: datetime | None
     finished_at: datetime | None
+    synthetic: Synthetic

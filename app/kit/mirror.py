@@ -8,10 +8,10 @@ from datetime import date
 from functools import reduce
 from itertools import pairwise
 from operator import or_
-from types import UnionType
-from typing import Any, TypeVar, cast, get_args, get_origin
+from types import NoneType, UnionType
+from typing import Annotated, Any, TypeVar, cast, get_args, get_origin
 
-from pydantic import BaseModel, Field, create_model
+from pydantic import BaseModel, Field, TypeAdapter, WithJsonSchema, create_model
 
 from vdv_app.kit.schemas import Input
 
@@ -63,10 +63,12 @@ def _mirrored(kind: Any) -> Any:
 
 
 def _as_input(kind: Any) -> tuple[Any, dict[str, Any]]:
-    """A date stays text, for the library to judge, and a number or a flag may not be sent as text."""
+    """The library judges dates, and what may be a number or something else. A plain number may not be text."""
     parts = get_args(kind) if isinstance(kind, UnionType) else (kind,)
     if date in parts:
         return reduce(or_, (each for each in parts if each is not date)), {"json_schema_extra": {"format": "date"}}
+    if float in parts and not set(parts) <= {float, NoneType}:  # Pydantic would find a fault with each alternative.
+        return Annotated[Any, WithJsonSchema(TypeAdapter(kind).json_schema())], {}
     return kind, {"strict": True} if {float, bool} & set(parts) else {}
 
 

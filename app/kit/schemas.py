@@ -7,7 +7,7 @@ from io import BytesIO
 from typing import Annotated
 
 from fastapi import Response
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, WithJsonSchema
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
 
 from vdv.hosting import NEW_YORK
 
@@ -49,6 +49,8 @@ Until = Annotated[datetime, BeforeValidator(partial(_parse, time_of_day=time.max
 """An upper bound: a bare date means the end of that day."""
 
 MarketTime = Annotated[datetime, AfterValidator(lambda moment: moment.astimezone(NEW_YORK))]
+
+Synthetic = Annotated[bool, Field(description="The quotes are made up, as the sample's are. A real day outranks it.")]
 
 
 def as_json(answer: BaseModel, **lists: Iterable[BaseModel]) -> Response:

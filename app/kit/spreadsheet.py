@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from fastapi import Response
 from pydantic import Field
+from pydantic_core import to_json
 
 from vdv_app.kit.schemas import Input
 
@@ -30,5 +31,5 @@ def _cell(value: object) -> object:
     """A spreadsheet would run text that starts like a formula, so that gets an apostrophe."""
     if value is None or isinstance(value, int | float):
         return value
-    text = str(value)
+    text = to_json(value).decode() if isinstance(value, list | dict) else str(value)
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r")) else text

@@ -6,22 +6,29 @@ import vdv
 from vdv_app.kit.mirror import mirror
 from vdv_app.kit.schemas import Input, Output
 from vdv_app.kit.spreadsheet import Format
-from vdv_app.pricing.schemas import Instrument, ReadAs, Symbol
+from vdv_app.pricing.schemas import Instrument, ReadAs, Structure, Symbol
 
 
 @mirror(vdv.Position, without=("instrument", "symbol", "line"))
-class Position(Instrument):
+class _Size(Input):
     pass
 
 
-@mirror(vdv.Position, without=("instrument", "symbol", "line"))
-class SymbolPosition(Symbol):
+class Position(_Size, Instrument):
+    """A signed number of contracts."""
+
+
+class SymbolPosition(_Size, Symbol):
     """A signed number of the contracts that a symbol names."""
+
+
+class StructurePosition(_Size, Structure):
+    """A signed number of a structure. With no `multiplier`, each leg has its own product's."""
 
 
 class PositionsRequest(Input):
     # Each is validated apart, so that a malformed one can be skipped.
-    positions: list[Annotated[Position | SymbolPosition, SkipValidation]]
+    positions: list[Annotated[Position | SymbolPosition | StructurePosition, SkipValidation]]
     skip_unpriced: bool = Field(
         default=False, description="Leaves out a position that has no price, and lists it under `unpriced`."
     )

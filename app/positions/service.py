@@ -18,9 +18,9 @@ from vdv.hosting import (
     Problem,
     UnpricedError,
     Workload,
-    as_priced,
     refuse_positions,
     survey_book,
+    workload_of,
 )
 from vdv_app.kit.body import ITEM_BYTES, Body, json_of
 from vdv_app.kit.lanes import Turn
@@ -79,7 +79,9 @@ class SentPositions(Generic[Asked]):
     asked: Asked
     """The request's other fields."""
     entries: list[Entry]
-    workload: Workload
+
+    def workload(self, at: vdv.Valuation) -> Workload:
+        return workload_of((each.instrument for each in self.entries if isinstance(each, vdv.Position)), at.time)
 
     def valued(self, at: vdv.Valuation, work: Callable[[list[vdv.Position]], Found]) -> tuple[HeldPositions, Found]:
         """Run `work` on the positions that have a price. Any other refuses the request, unless it asked to skip them.
@@ -129,15 +131,10 @@ def read_positions(
     else:
         asked = _with_query(turn, read_json(kind, json_of(turn, body, lists_of(kind))), pairs)
         if sample := sample_of(asked.positions):
-            admit(turn, _sent(asked, [_entry(0, item, []) for item in sample]))
+            admit(turn, SentPositions(asked, [_entry(0, item, []) for item in sample]))
         entries = _of_json(asked)
-    sent = _sent(asked, entries)
+    sent = SentPositions(asked, entries)
     return sent, admit(turn, sent)
-
-
-def _sent(asked: Asked, entries: list[Entry]) -> SentPositions[Asked]:
-    instruments = as_priced(each.instrument for each in entries if isinstance(each, vdv.Position))
-    return SentPositions(asked, entries, Workload.of(instruments))
 
 
 def _validated(kind: type[Asked], fields: dict[str, Any]) -> Asked:
@@ -190,9 +187,16 @@ def _of_json(asked: schemas.PositionsRequest) -> list[Entry]:
 def _entry(place: int, item: object, malformed: list[Problem]) -> Entry:
     symbol = item.get("symbol") if isinstance(item, dict) else None
     try:
-        given = (schemas.Position if symbol is None else schemas.SymbolPosition).model_validate(item)
-        fields = vars(given)
-        return vdv.Position(instrument_of(given), fields["quantity"], fields["multiplier"], symbol=symbol)
+        kind = (
+            schemas.StructurePosition if isinstance(item, dict) and item.get("legs") is not None else schemas.Position
+        )
+        given = (kind if symbol is None else schemas.SymbolPosition).model_validate(item)
+        sizes = {name: vars(given)[name] for name in ("quantity", "multiplier", "vega_notional")}
+        if sizes["quantity"] is None and sizes["vega_notional"] is None:
+            raise ValidationError.from_exception_data(
+                "Position", [{"type": "missing", "loc": ("quantity",), "input": item}]
+            )
+        return vdv.Position(instrument_of(given), **sizes, symbol=symbol)
     except ValidationError as error:
         errors: Sequence[Any] = error.errors()
         malformed += faults_of((each | {"loc": ("positions", place, *each["loc"])} for each in errors), whole="body")

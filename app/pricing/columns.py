@@ -25,7 +25,10 @@ RELEASED = {
     "scenarios": ("spx_shift", "vix_shift", "profit", *SOURCE_COLUMNS),
     "buckets": ("risk", "expiry", "value", *SOURCE_COLUMNS),
 }
-NEWEST = ("starts_on", "passed_over")
+NEWEST = (
+    *("starts_on", "passed_over", "carried", "market_vol", "edge", "vix_knock_out", "corridor_low", "corridor_high"),
+    *("share_price", "market_price", "target_price", "ratio", "legs", "spx_skew", "vix_futures"),
+)
 """The columns that have been added since the second release, in the order in which they were. They come last."""
 FIELDS = (*schemas.Quote.model_fields, *schemas.Greeks.model_fields, *schemas.Source.model_fields)
 
@@ -49,7 +52,8 @@ def result_cells(fields: Mapping[str, Any]) -> dict[str, Any]:
     """A result's fields, with its Greeks' errors and what its symbol was read as spread over their own columns."""
     errors, instrument = fields.get("greek_errors"), fields.get("instrument")
     spread = {f"greek_errors.{name}": value for name, value in vars(errors).items()} if errors else {}
-    return {**fields, **spread, **(vars(instrument) if instrument else {})}
+    cells = {name: value for name, value in fields.items() if name != "legs"}  # That column is for their terms.
+    return cells | spread | (vars(instrument) if instrument else {})
 
 
 def check_field(query: schemas.SymbolQuery) -> str | None:

@@ -8,7 +8,7 @@ from fastapi import Response
 from pydantic import ValidationError
 
 import vdv
-from vdv.hosting import PATHS, Problem, Workload, as_priced, named_by, price_seconds
+from vdv.hosting import PATHS, Problem, named_by, price_seconds, workload_of
 from vdv_app.kit.body import ITEM_BYTES, Body, json_of
 from vdv_app.kit.lanes import Turn
 from vdv_app.kit.schemas import as_json
@@ -27,7 +27,7 @@ from vdv_app.pricing.schemas import TERMS, instrument_of, terms_of
 from vdv_app.pricing.valuing import check_count, chosen_by, needs, read_json, sample_of, valued
 from vdv_app.problems import InvalidError, describe, faults_of
 
-Item = vdv.Instrument | str | schemas.Unpriced
+Item = vdv.Instrument | schemas.Unpriced
 Result = schemas.Price | schemas.Unpriced
 
 GREEKS, QUOTE_FIELDS = tuple(schemas.Greeks.model_fields), tuple(schemas.Quote.model_fields)
@@ -36,9 +36,9 @@ _quote_of = attrgetter(*QUOTE_FIELDS)
 
 
 def price_batch(turn: Turn, body: Body, *, as_csv: bool) -> Response:
-    batch = read_json(schemas.PriceRequest, json_of(turn, body, ("instruments", "vix_futures")))
+    batch = read_json(schemas.PriceRequest, json_of(turn, body, ("instruments", "vix_futures", "marks")))
     check_count(turn, "instruments", len(batch.instruments))
-    source, results = _price(turn, batch)
+    source, results = _price(turn, batch, batch.instruments, greeks=batch.greeks, paths=batch.paths, seed=batch.seed)
     if as_csv:
         return _table(source, batch.instruments, results, greeks=batch.greeks)
     return as_json(source, results=results)
@@ -52,26 +52,32 @@ def price_symbols(turn: Turn, query: schemas.SymbolQuery) -> Response:
     check_count(turn, "symbol", len(query.symbol))
     turn.holds(ITEM_BYTES * len(query.symbol))
     asked = [{"symbol": symbol} for symbol in query.symbol]
-    # The query has been validated, and has every field of a batch but the sampling.
-    fields: dict[str, Any] = vars(query) | {"instruments": asked, "greeks": greeks}
-    source, results = _price(turn, schemas.PriceRequest.model_construct(**fields))
+    source, results = _price(turn, query, asked, greeks=greeks)
     if field:
         return as_text(field, source, list(results), query.symbol)
     return _table(source, asked, results, greeks=greeks) if query.format == "csv" else as_json(source, results=results)
 
 
-def _price(turn: Turn, batch: schemas.PriceRequest) -> tuple[schemas.Prices, Iterator[Result]]:
+def _price(
+    turn: Turn,
+    levels: schemas.PriceRequest | schemas.SymbolQuery,
+    asked: list[Any],
+    *,
+    greeks: bool,
+    paths: int = PATHS,
+    seed: int = 0,
+) -> tuple[schemas.Prices, Iterator[Result]]:
     """The answer without its results, and those."""
-    at, source = valued(turn, chosen_by(turn, batch), batch)
-    if sample := sample_of(batch.instruments):
-        _needs(turn, at, [_dated(_item(sent), at) for sent in sample], greeks=batch.greeks, paths=batch.paths)
-    dated = [_dated(_item(sent), at) for sent in batch.instruments]
-    _needs(turn, at, dated, greeks=batch.greeks, paths=batch.paths)
-    instruments = [item for item in dated if isinstance(item, vdv.Instrument)]
-    priced = iter(at.price(instruments, greeks=batch.greeks, paths=batch.paths, seed=batch.seed))
+    at, source = valued(turn, chosen_by(turn, levels), levels)
+    if sample := sample_of(asked):
+        _needs(turn, at, [_item(sent, at) for sent in sample], greeks=greeks, paths=paths)
+    items = [_item(sent, at) for sent in asked]
+    _needs(turn, at, items, greeks=greeks, paths=paths)
+    instruments = [item for item in items if isinstance(item, vdv.Instrument)]
+    priced = iter(at.price(instruments, greeks=greeks, paths=paths, seed=seed))
     results = (
-        _result(next(priced), item if _is_symbol(sent) else None) if isinstance(item, vdv.Instrument) else item
-        for item, sent in zip(dated, batch.instruments, strict=True)
+        _result(next(priced), item if "symbol" in sent else None) if isinstance(item, vdv.Instrument) else item
+        for item, sent in zip(items, asked, strict=True)
     )
     return schemas.Prices(**source, results=[]), results
 
@@ -79,11 +85,12 @@ def _price(turn: Turn, batch: schemas.PriceRequest) -> tuple[schemas.Prices, Ite
 def _price_one(turn: Turn, query: schemas.SymbolQuery, *, greeks: bool) -> Response:
     try:
         item = named_by(query.symbol[0], {})
+        at, source = valued(turn, chosen_by(turn, query), query)
+        instrument = vdv.Instrument.from_symbol(item, as_of=at.time) if isinstance(item, str) else item
     except vdv.InstrumentError as error:
         raise InvalidError.at(Problem("symbol", str(error))) from error
-    at, source = valued(turn, chosen_by(turn, query), query)
-    _needs(turn, at, [dated := _dated(item, at)], greeks=greeks, paths=PATHS)
-    [result] = map(_result, at.price([item], greeks=greeks))
+    _needs(turn, at, [instrument], greeks=greeks, paths=PATHS)
+    [result] = map(_result, at.price([instrument], greeks=greeks))
     if isinstance(result, schemas.Unpriced):
         raise InvalidError.at(Problem("symbol", result.error))
     price = schemas.SymbolPrice(**source, **result.model_dump(exclude_unset=True))
@@ -91,11 +98,11 @@ def _price_one(turn: Turn, query: schemas.SymbolQuery, *, greeks: bool) -> Respo
         return as_text(query.field, price, [result], query.symbol)
     if query.format == "json":
         return as_json(price)
-    return _table(price, [terms_of(dated) | {"symbol": query.symbol[0]}], [result], greeks=greeks)
+    return _table(price, [terms_of(instrument) | {"symbol": query.symbol[0]}], [result], greeks=greeks)
 
 
 def _needs(turn: Turn, at: vdv.Valuation, items: Sequence[Item], *, greeks: bool, paths: int) -> None:
-    workload = Workload.of(as_priced(each for each in items if isinstance(each, vdv.Instrument)))
+    workload = workload_of((each for each in items if isinstance(each, vdv.Instrument)), at.time)
     needs(turn, workload, price_seconds(at, workload, greeks=greeks, paths=paths))
 
 
@@ -112,38 +119,45 @@ def greek_fields(greeks: vdv.Greeks | None) -> dict[str, float]:
     return {} if greeks is None else {name: getattr(greeks, name) for name in GREEKS}
 
 
-def _is_symbol(sent: object) -> bool:
-    return isinstance(sent, dict) and "symbol" in sent
+def price_fields(price: vdv.Price) -> dict[str, Any]:
+    """A price as the fields of `schemas.Price`."""
+    fields = quote_fields(price) | greek_fields(price.greeks)
+    if price.greek_errors:
+        fields["greek_errors"] = price.greek_errors
+    return fields | structure_fields(price) if price.instrument or price.legs else fields
 
 
-def _item(sent: object) -> Item:
+def structure_fields(price: vdv.Price) -> dict[str, Any]:
+    """The terms that were found for a price, and its legs, if it has them."""
+    found = {
+        "instrument": price.instrument and terms_of(price.instrument),
+        "legs": [*map(price_fields, price.legs or ())],
+    }
+    return {name: value for name, value in found.items() if value}
+
+
+def _item(sent: object, at: vdv.Valuation) -> Item:
     if not isinstance(sent, dict):
         return schemas.Unpriced(
             error="An instrument is an object with a symbol, or with root, expiry, type and, for an option, strike."
         )
+    kind = schemas.Symbol if "symbol" in sent else schemas.Instrument if sent.get("legs") is None else schemas.Structure
     try:
-        return instrument_of((schemas.Symbol if "symbol" in sent else schemas.Instrument).model_validate(sent))
+        instrument = instrument_of(kind.model_validate(sent), at.time)
     except ValidationError as error:
         return schemas.Unpriced(error=describe(faults_of(error.errors(), whole="instrument")))
     except vdv.InstrumentError as error:
         return schemas.Unpriced(error=str(error))
-
-
-def _dated(item: Item, at: vdv.Valuation) -> vdv.Instrument | schemas.Unpriced:
-    try:
-        return vdv.Instrument.from_symbol(item, as_of=at.time) if isinstance(item, str) else item
-    except vdv.InstrumentError as error:
-        return schemas.Unpriced(error=str(error))
+    assert isinstance(instrument, vdv.Instrument)
+    return instrument
 
 
 def _result(result: vdv.Price | vdv.Unpriced, read_as: vdv.Instrument | None = None) -> Result:
     if isinstance(result, vdv.Unpriced):
         return schemas.Unpriced(error=result.error)
-    fields = quote_fields(result) | greek_fields(result.greeks)
-    if result.greek_errors:
-        fields["greek_errors"] = result.greek_errors
+    fields = price_fields(result)
     if read_as:
-        fields["instrument"] = terms_of(read_as)
+        fields.setdefault("instrument", terms_of(read_as))
     try:
         return schemas.Price.model_validate(fields)
     except ValidationError:

@@ -9,7 +9,7 @@ from vdv.hosting import Problem, Workload
 from vdv_app.calibrations.choice import Chosen, choose, opened
 from vdv_app.kit.body import too_many
 from vdv_app.kit.lanes import SLOW, Turn
-from vdv_app.pricing.schemas import Choice, Levels
+from vdv_app.pricing.schemas import Choice, Levels, QueryLevels
 from vdv_app.problems import InvalidError, faults_of
 
 Body = TypeVar("Body", bound=BaseModel)
@@ -17,8 +17,8 @@ Item = TypeVar("Item")
 Valued = tuple[vdv.Valuation, dict[str, Any]]
 """A valuation, and the fields of the answer's `Source`."""
 
-FUTURE_SECONDS = 0.002
-"""The time that each live future may take, since its smile may have to be solved."""
+OVERLAY_SECONDS = 0.03
+"""The time that live futures or marks may take, since their smiles may have to be solved."""
 SAMPLE = 2000
 
 
@@ -41,11 +41,17 @@ def chosen_by(turn: Turn, choice: Choice) -> Chosen:
     return choose(turn, choice.calibration_id, as_of=choice.as_of, allow_poor=choice.allow_poor)
 
 
-def valued(turn: Turn, chosen: Chosen, levels: Levels) -> Valued:
+def valued(turn: Turn, chosen: Chosen, levels: Levels | QueryLevels) -> Valued:
     """The chosen calibration at `levels`, and the fields of its `Source`."""
     calibration = opened(turn, chosen.calibration_id)
-    turn.needs(FUTURE_SECONDS * levels.futures_given)
-    at = levels.of(calibration)
+    if lists := levels.lists():
+        turn.needs(OVERLAY_SECONDS)
+    spots: dict[str, Any] = {
+        "spx_spot": levels.spx_spot,
+        "vix_spot": levels.vix_spot,
+        "valuation_time": levels.valuation_time,
+    }
+    at = calibration.at(**spots, smile=levels.smile, **lists)
     return at, {**vars(chosen), "valuation_time": at.time, "spx_spot": at.spx_spot, "vix_spot": at.vix_spot}
 
 
@@ -56,4 +62,5 @@ def sample_of(items: list[Item]) -> list[Item]:
 
 def needs(turn: Turn, workload: Workload, seconds: float) -> None:
     """A simulation is slow work however short, so that many of them cannot hold up listed contracts."""
+    check_count(turn, "instruments", len(workload.contracts))  # A structure counts as its legs.
     turn.needs(max(seconds, SLOW.seconds if workload.is_simulated else 0))

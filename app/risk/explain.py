@@ -1,13 +1,12 @@
 """Choosing the two calibrations, and explaining the profit between them."""
 
 from dataclasses import asdict, replace
-from datetime import timedelta
 
 from fastapi import Response
 
 import vdv
 from vdv.hosting import Problem, explain_seconds
-from vdv_app.calibrations.choice import Chosen, choose, opened
+from vdv_app.calibrations.choice import Chosen, choose_pair, doubts_about, opened
 from vdv_app.kit.body import Body
 from vdv_app.kit.lanes import Turn
 from vdv_app.kit.schemas import as_json
@@ -17,9 +16,8 @@ from vdv_app.positions.service import SentPositions, read_positions
 from vdv_app.pricing.columns import with_newest_columns_last
 from vdv_app.pricing.schemas import TERMS, terms_of
 from vdv_app.pricing.valuing import needs
-from vdv_app.problems import InvalidError, NotFoundError
+from vdv_app.problems import InvalidError
 from vdv_app.risk import schemas
-from vdv_storage.models import Verdict
 
 
 def explain(turn: Turn, body: Body, query: PositionsQuery) -> Response:
@@ -34,8 +32,7 @@ def explain(turn: Turn, body: Body, query: PositionsQuery) -> Response:
     source = {
         f"{end}_{name}": getattr(chosen, name) for end, chosen in ends.items() for name in ("calibration_id", "as_of")
     }
-    poor = [f"The calibration {each.calibration_id} is poor." for each in ends.values() if each.verdict == Verdict.poor]
-    totals = asdict(replace(found, positions=[], warnings=[*poor, *found.warnings]))
+    totals = asdict(replace(found, positions=[], warnings=[*doubts_about(*ends.values()), *found.warnings]))
     whole = schemas.Explanation.model_validate(totals | source | held.skipped())
     lines = (asdict(line) | origin for line, origin in zip(found.positions, held.origins(), strict=True))
     if query.format == "json":
@@ -51,18 +48,10 @@ def explain(turn: Turn, body: Body, query: PositionsQuery) -> Response:
 
 def _admit(turn: Turn, sent: SentPositions[schemas.ExplainRequest]) -> tuple[dict[str, Chosen], vdv.Valuation]:
     """Choose the two calibrations and a lane with room for the work. It returns them, and the first's valuation."""
-    ends = dict(zip(("from", "to"), _ends(turn, sent.asked), strict=True))
+    asked = sent.asked
+    pair = choose_pair(turn, asked.from_calibration_id, asked.to_calibration_id, allow_poor=asked.allow_poor)
+    ends = dict(zip(("from", "to"), pair, strict=True))
     before = opened(turn, ends["from"].calibration_id).at()
-    needs(turn, sent.workload, explain_seconds(before, sent.workload, paths=sent.asked.paths))
+    workload = sent.workload(before)
+    needs(turn, workload, explain_seconds(before, workload, paths=asked.paths))
     return ends, before
-
-
-def _ends(turn: Turn, asked: schemas.ExplainRequest) -> tuple[Chosen, Chosen]:
-    last = choose(turn, asked.to_calibration_id, allow_poor=asked.allow_poor)
-    if asked.from_calibration_id is not None:
-        return choose(turn, asked.from_calibration_id, allow_poor=asked.allow_poor), last
-    try:
-        earlier = last.as_of - timedelta(microseconds=1)
-        return choose(turn, None, as_of=earlier, allow_poor=asked.allow_poor), last
-    except NotFoundError:
-        raise NotFoundError("There is no earlier calibration to explain a profit from. POST an earlier day.") from None

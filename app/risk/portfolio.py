@@ -15,7 +15,7 @@ from vdv_app.kit.spreadsheet import csv_response
 from vdv_app.positions.service import HeldPositions, SentPositions, read_positions
 from vdv_app.pricing.columns import ERROR_COLUMNS, SOURCE_COLUMNS, result_cells, source_cells, with_later_columns_last
 from vdv_app.pricing.schemas import TERMS, terms_of
-from vdv_app.pricing.service import GREEKS, QUOTE_FIELDS, greek_fields, quote_fields
+from vdv_app.pricing.service import GREEKS, QUOTE_FIELDS, greek_fields, quote_fields, structure_fields
 from vdv_app.pricing.valuing import Valued, chosen_by, needs, valued
 from vdv_app.risk import schemas
 
@@ -43,8 +43,8 @@ def _admit(turn: Turn, sent: SentPositions[schemas.PortfolioRequest], *, table: 
     asked, (has_grid, has_buckets) = sent.asked, _wanted(sent.asked, table)
     lengths = {name: len(axis) * has_grid for name, axis in _axes(asked).items()}
     at, source = valued(turn, chosen_by(turn, asked), asked)
-    seconds = portfolio_seconds(at, sent.workload, paths=asked.paths, buckets=has_buckets, **lengths)
-    needs(turn, sent.workload, seconds)
+    workload = sent.workload(at)
+    needs(turn, workload, portfolio_seconds(at, workload, paths=asked.paths, buckets=has_buckets, **lengths))
     return at, source
 
 
@@ -71,6 +71,7 @@ def _lines(book: vdv.Portfolio, held: HeldPositions) -> Iterator[schemas.Line]:
             | greek_fields(line.greeks)
             | ({"greek_errors": line.greek_errors} if line.greek_errors else {})
             | origin
+            | structure_fields(line.price)
         )
 
 

@@ -13,7 +13,7 @@ from vdv_app.kit.schemas import as_json
 from vdv_app.kit.spreadsheet import csv_response
 from vdv_app.positions.schemas import PositionsQuery
 from vdv_app.positions.service import SentPositions, read_positions
-from vdv_app.pricing.columns import source_cells
+from vdv_app.pricing.columns import source_cells, with_newest_columns_last
 from vdv_app.pricing.valuing import Valued, chosen_by, needs, valued
 from vdv_app.problems import TooLargeError
 from vdv_app.risk import schemas
@@ -27,14 +27,16 @@ def run(turn: Turn, body: Body, query: PositionsQuery) -> Response:
     (at, source), asked, scenarios = admitted, sent.asked, _scenarios(sent.asked)
     options = asked.model_dump(include={"smile", "confidence", "paths", "seed"})
     held, found = sent.valued(at, lambda positions: at.run_scenarios(positions, scenarios, **options))
-    whole = schemas.ScenarioProfits.model_validate(source | asdict(found) | held.skipped())
+    whole = schemas.ScenarioProfits.model_validate(
+        source | asdict(found) | held.skipped() | {"priced": len(held.positions)}
+    )
     if query.format == "json":
         return as_json(whole)
     cells = source_cells(whole) | held.counts()
     rows = (
         asdict(each) | {"profit": profit} | cells for each, profit in zip(found.scenarios, found.profits, strict=True)
     )
-    return csv_response([*schemas.ScenarioRun.model_fields, "profit", *cells], rows)
+    return csv_response(with_newest_columns_last([*schemas.ScenarioRun.model_fields, "profit", *cells]), rows)
 
 
 def _scenarios(asked: schemas.ScenariosRequest) -> list[Any]:
@@ -47,7 +49,11 @@ def _admit(turn: Turn, sent: SentPositions[schemas.ScenariosRequest]) -> Valued:
     days = [0 if isinstance(each, str) else each["days"] for each in _scenarios(asked)]
     _check_size(len(days), len(sent.entries))
     at, source = valued(turn, chosen, asked)
-    needs(turn, sent.workload, scenario_seconds(at, sent.workload, days, paths=asked.paths))
+    workload, twists = (
+        sent.workload(at),
+        sum(bool(getattr(each, "vix_futures", None)) for each in asked.scenarios or ()),
+    )
+    needs(turn, workload, scenario_seconds(at, workload, days, paths=asked.paths, twists=twists))
     return at, source
 
 

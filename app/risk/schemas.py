@@ -11,14 +11,14 @@ from vdv_app.kit.mirror import mirror
 from vdv_app.kit.schemas import Input, MarketTime, Output
 from vdv_app.kit.spreadsheet import Format
 from vdv_app.positions.schemas import Origin, PositionsQuery, PositionsRequest, Skipping
-from vdv_app.pricing.schemas import Choice, Greeks, Levels, LevelsAndFutures, Quote, Sampling, Source
+from vdv_app.pricing.schemas import Choice, Greeks, Levels, Price, QueryLevels, Quote, Sampling, Source
 
 
-class PortfolioRequest(PositionsRequest, Sampling, LevelsAndFutures, Choice):
+class PortfolioRequest(PositionsRequest, Sampling, Levels, Choice):
     scenarios: bool = Field(default=False, description="Adds the SPX × VIX grid. Giving either of its axes does too.")
     spx_shifts: list[float] | None = Field(default=None, description="Shares of SPX: -0.05 is 5% down.")
     vix_shifts: list[float] | None = Field(default=None, description="Points of VIX spot.")
-    buckets: bool = Field(default=False, description="Adds vega by expiry and delta by future.")
+    buckets: bool = Field(default=False, description="Adds vega and skew risk by expiry, and delta by future.")
 
 
 class PortfolioQuery(PositionsQuery):
@@ -29,7 +29,7 @@ class PortfolioQuery(PositionsQuery):
 
 @mirror(hosting.Line, without=("price", "greeks"))
 class Line(Origin, Greeks, Quote):
-    pass
+    legs: list[Price] | None = Field(default=None, description="One unit of each leg of a structure, or of a fund.")
 
 
 @mirror(hosting.Subtotal, without=("greeks",))
@@ -64,8 +64,8 @@ class Portfolio(Skipping, Source):
     buckets: Buckets | None
 
 
-class SurfaceQuery(Format, Levels, LatestQuery):
-    expiries: str | None = Field(default=None, description="Dates, with commas. By default, the listed ones.")
+class SurfaceQuery(Format, QueryLevels, LatestQuery):
+    expiries: str | None = Field(default=None, description="Dates or tenors, with commas. By default, the listed ones.")
     strikes: str | None = Field(default=None, description="Index points, with commas.")
     moneyness: str | None = Field(default=None, description="Or shares of each expiry's forward, with commas.")
 
@@ -85,14 +85,11 @@ class Scenario(Input):
     pass
 
 
-class ScenariosRequest(PositionsRequest, Sampling, LevelsAndFutures, Choice):
+class ScenariosRequest(PositionsRequest, Sampling, Levels, Choice):
     scenarios: list[Scenario | str] | None = Field(
         default=None,
         description=f"Up to {MOST_SCENARIOS:,}. Each is a move or a built-in stress: {', '.join(vdv.STRESSES)}. "
         "By default, all of those.",
-    )
-    smile: Literal["model", "sticky_strike"] = Field(
-        default="model", description="Whether smiles move as the model has them, or each option keeps its implied vol."
     )
     confidence: float = Field(default=0.99, ge=0.5, lt=1, description="For the value at risk and the shortfall.")
 
@@ -104,7 +101,7 @@ class ScenarioRun(Output):
 
 @mirror(vdv.ScenarioProfits)
 class ScenarioProfits(Skipping, Source):
-    pass
+    priced: int = Field(description="How many positions the profits are of. With none, they are all 0.")
 
 
 class ExplainRequest(PositionsRequest, Sampling, LatestQuery):

@@ -28,7 +28,13 @@ def answer(turn: Turn, name: str, underlying: str, query: schemas.SurfaceQuery) 
     except vdv.InstrumentError as error:
         raise InvalidError.at(Problem("expiries", str(error))) from error
     surface = schemas.Surface.model_validate(
-        source | {"underlying": found.underlying, "moneyness": found.moneyness, "slices": found.slices}
+        source
+        | {
+            "underlying": found.underlying,
+            "moneyness": found.moneyness,
+            "slices": found.slices,
+            "warnings": found.warnings,
+        }
     )
     if query.format == "json":
         return as_json(surface)
@@ -36,7 +42,9 @@ def answer(turn: Turn, name: str, underlying: str, query: schemas.SurfaceQuery) 
     ladder = [f"{level:.12g}" for level in found.moneyness or strikes or []]
     cells = source_cells(surface)
     rows = (asdict(each) | dict(zip(ladder, each.vols, strict=True)) | cells for each in found.slices)
-    return csv_response(["root", "expiry", "years", "forward", "extrapolated", *ladder, *SOURCE_COLUMNS], rows)
+    return csv_response(
+        ["root", "expiry", "years", "forward", "extrapolated", *ladder, *SOURCE_COLUMNS, "carried"], rows
+    )
 
 
 def _items(name: str, text: str | None) -> list[str] | None:

@@ -39,7 +39,7 @@ async def submit_snapshot(
     response: Response,
     key: IdempotencyKey = None,
 ) -> Accepted:
-    """Store a snapshot and queue its calibration. `Location` is the job to poll.
+    """Store a snapshot and queue its calibration. `Location` is the job to wait for.
 
     The body is one file under any content type: a snapshot in JSON, or a vendor's CSV, xlsx, Parquet, gzip or zip.
     Several files go in a multipart form, as `files`.

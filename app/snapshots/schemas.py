@@ -5,7 +5,7 @@ from uuid import UUID
 from pydantic import Field, model_validator
 
 from vdv_app.jobs.orders import OrderQuery
-from vdv_app.kit.schemas import MarketTime, Output, Since, Until
+from vdv_app.kit.schemas import MarketTime, Output, Since, Synthetic, Until
 from vdv_storage.models import JobStatus
 
 NO_NUL = r"^[^\x00]*$"
@@ -60,3 +60,4 @@ class Snapshot(Output):
     created_at: datetime
     options: int = Field(description="The number of option rows, before cleaning.")
     files: list[SnapshotFile]
+    synthetic: Synthetic

@@ -13,7 +13,7 @@ from sqlalchemy.orm import Session, selectinload
 from starlette.datastructures import UploadFile
 
 import vdv
-from vdv.hosting import Problem, Survey
+from vdv.hosting import Problem, Survey, is_synthetic
 from vdv_app.kit.body import Body, is_form, printable, read_form
 from vdv_app.kit.lanes import FILE_COPIES, Turn
 from vdv_app.kit.pagination import DatedPageQuery
@@ -50,6 +50,7 @@ def receive(
         expiry=expiry,
         options=len(snapshot),
         digest=digest(uploads),
+        synthetic=is_synthetic(snapshot),
         files=[_file(position, upload) for position, upload in enumerate(uploads)],
     )
 

@@ -28,6 +28,8 @@ CONFIG = """
 "path.snapshot_id" = "{snapshot_id}"
 "path.job_id" = "{id}"
 "path.calibration_id" = "{calibration_id}"
+"query.wait" = 0
+"query.seconds" = 0
 
 [[operations]]
 include-path-regex = "/(withdraw|restore)$"

@@ -12,7 +12,8 @@ from tests.app.oversized import stray_workbook
 from tests.app.server import eventually
 from tests.app.service import problem
 from vdv.market import calendar
-from vdv.products import conditional_option, workload
+from vdv.products import conditional_option
+from vdv.quoting import blotter
 from vdv.threads import check_stop
 from vdv_app.kit import lanes
 from vdv_app.kit.transit import SMALL_BYTES
@@ -63,8 +64,8 @@ def test_work_stops_when_its_client_leaves_and_work_that_waits_never_begins(cali
 
 @pytest.mark.parametrize("as_json", [True, False], ids=["JSON", "CSV"])
 def test_a_large_book_is_not_parsed_until_its_lane_takes_it(calibrated, monkeypatch, as_json):
-    parsed, sent = [], positions._sent
-    monkeypatch.setattr(positions, "_sent", lambda asked, entries: parsed.append(len(entries)) or sent(asked, entries))
+    parsed, sent = [], positions.SentPositions
+    monkeypatch.setattr(positions, "SentPositions", lambda asked, rows: parsed.append(len(rows)) or sent(asked, rows))
     for lane in (lanes.QUICK, lanes.SLOW):
         monkeypatch.setattr(lane, "bytes", lanes.MB)
 
@@ -91,8 +92,8 @@ def test_live_levels_and_surfaces_are_costed(calibrated, monkeypatch):
 
 @pytest.mark.parametrize(("path", "name"), [("/price", "instruments"), ("/scenarios", "positions")])
 def test_a_long_list_is_refused_on_a_sample_that_is_already_too_much(calibrated, monkeypatch, path, name):
-    read, contract_of = [], workload.contract_of
-    monkeypatch.setattr(workload, "contract_of", lambda each: read.append(each) or contract_of(each))
+    read, contract_of = [], blotter.contract_of
+    monkeypatch.setattr(blotter, "contract_of", lambda each: read.append(each) or contract_of(each))
     monkeypatch.setattr(valuing, "SAMPLE", 50)
     barriers = [PUT | {"vix_above": 20, "expiry": day, "root": "SPXW"} for day in FAR_DAYS] * 2
     sent = barriers if name == "instruments" else [each | {"quantity": 1} for each in barriers]

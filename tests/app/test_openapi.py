@@ -35,6 +35,9 @@ def test_every_route_runs_on_its_examples_and_answers_by_its_schema(service):
             if path.endswith("/cancel"):
                 in_path["job_id"] = service.submit(small_day(), force=True)["job_id"]
 
+            if path.endswith("/changes"):  # The examples make only one calibration.
+                in_query["from"] = "latest"
+
             response = service.request(method, path.format(**ids | in_path), params=in_query, json=body)
 
             assert response.is_success, (method, path, response.text)

@@ -47,7 +47,9 @@ class Listening:
         listener = socket.socket(socket.AF_INET, socket.SOCK_STREAM, socket.IPPROTO_TCP)
         listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
         listener.bind(self._port.getsockname())
-        self._server = uvicorn.Server(uvicorn.Config(self._serve, interface="asgi3", log_config=None))
+        self._server = uvicorn.Server(
+            uvicorn.Config(self._serve, interface="asgi3", log_config=None, timeout_graceful_shutdown=1)
+        )
         self._thread = threading.Thread(target=self._server.run, args=([listener],))
         self._thread.start()
         eventually(lambda: self._server.started, "the service to listen")

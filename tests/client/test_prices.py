@@ -29,8 +29,10 @@ def test_the_records_are_those_of_the_services_schemas():
 
 
 def test_the_client_names_every_field_that_the_service_has():
-    assert {*instruments.TERMS, *instruments.HOLDING} == set(positions.Position.model_fields)
-    assert {*options.Valuation.__annotations__, "instruments", "greeks"} == set(pricing.PriceRequest.model_fields)
+    assert {*instruments.TERMS, *instruments.HOLDING, "ratio"} == set(positions.Position.model_fields)
+    assert {*options.Valuation.__annotations__, "instruments", "greeks", "smile"} == set(
+        pricing.PriceRequest.model_fields
+    )
     assert set(options.Settings.__annotations__) == set(SubmitQuery.model_fields)
 
 

@@ -21,6 +21,8 @@ RELEASED = {
     *(f"greek_errors.{name}" for name in GREEKS),
 }
 """Sheets refer to columns by their place, so any other comes after these."""
+FOUND = ("expiry", "strike", "barrier", "coupon")
+"""The terms that may be given as a tenor, a delta or the like. What each came to has a column: `strike_used`."""
 ORIGIN = {"position", "line", "symbol", "instrument"}
 
 
@@ -45,6 +47,11 @@ class Table(Record):
         # The rows of a file were not given here, so they are as the service read them.
         rows = self._given or [_as_read(each) for each in results]
         found = [dict(flat({name: each[name] for name in each if name not in ORIGIN})) for each in results]
+        for row, result, own in zip(self._given, results, found, strict=False):
+            used = result.get("instrument") or {}
+            own |= {
+                f"{name}_used": used[name] for name in FOUND if name in used and _was_asked(row.get(name), used[name])
+            }
         names = self._columns(found)
         own = {name: name + GIVEN * (name in names and name not in ECHOED) for row in rows for name in row}
         return [
@@ -70,6 +77,10 @@ class Table(Record):
 def _cells(result: dict[str, Any], given: dict[str, Any], names: Sequence[str]) -> dict[str, Any]:
     """A position that was skipped keeps the size that it was given."""
     return {name: result.get(name, given.get(name) if name in ECHOED else None) for name in names}
+
+
+def _was_asked(given: object, used: object) -> bool:
+    return isinstance(given, str) and given not in ("", str(used))
 
 
 def _as_read(result: dict[str, Any]) -> dict[str, Any]:
@@ -108,6 +119,12 @@ class ExplanationMethods(Record):
     def to_frame(self: Any) -> "DataFrame":
         """A row for each position, with its profit and each part."""
         return self.positions.to_frame().rename(columns=lambda name: name.removeprefix("parts."))
+
+
+class ChangesMethods(Record):
+    def to_frame(self: Any) -> "DataFrame":
+        """A row for each expiry of options. `futures.to_frame()` has the futures."""
+        return self.expiries.to_frame()
 
 
 class SurfaceMethods(Record):

@@ -1,7 +1,7 @@
 """The service's answers, typed. scripts/make_client_records.py writes this file."""
 
 from datetime import date, datetime
-from typing import Any
+from typing import Any, Self
 
 from vdv_client.results import methods
 from vdv_client.results.record import Record, Rows
@@ -31,6 +31,7 @@ class Job(methods.JobMethods):
     created_at: datetime
     started_at: datetime | None
     finished_at: datetime | None
+    synthetic: bool | None = None
 
 
 class FitSummary(Record):
@@ -121,6 +122,25 @@ class Quality(Record):
     reasons: list[str]
 
 
+class CarriedExpiry(Record):
+    """An expiry that the snapshot lacked. The fit took its prices from the calibration before, at the new levels."""
+
+    root: str
+    expiry: date
+    years: float
+    quoted_at: datetime
+    lowest_strike: float | None = None
+    highest_strike: float | None = None
+
+
+class ImpliedEvent(Record):
+    """An event that was named, and the size that the options give it."""
+
+    time: datetime
+    name: str
+    implied_move: float
+
+
 class Calibration(Record):
     """A calibration's report, and where it came from."""
 
@@ -129,6 +149,7 @@ class Calibration(Record):
     job_id: str
     created_at: datetime
     withdrawn_at: datetime | None
+    synthetic: bool | None = None
     model: str
     as_of: datetime
     quality: Quality
@@ -141,6 +162,8 @@ class Calibration(Record):
     dropped: dict[str, int]
     warnings: list[str]
     timings: dict[str, float]
+    carried: Rows[CarriedExpiry] | None = None
+    events: Rows[ImpliedEvent] | None = None
 
 
 class Tenor(Record):
@@ -160,6 +183,7 @@ class Summary(Record):
     rho: float
     correlation: float | None = None
     vix_spot: float
+    market_vix_spot: float | None = None
     spx: FitSummary
     vix: FitSummary | None
     tenors: Rows[Tenor] | None = None
@@ -171,10 +195,50 @@ class ListedCalibration(Record):
     job_id: str
     created_at: datetime
     withdrawn_at: datetime | None
+    synthetic: bool | None = None
     model: str
     as_of: datetime
     verdict: str
     summary: Summary
+
+
+class ExpiryChange(Record):
+    """One expiry's figures in the later calibration, each with its change from the earlier."""
+
+    root: str
+    expiry: date
+    forward: float
+    forward_change: float
+    atm_vol: float | None
+    atm_vol_change: float | None
+    skew: float | None
+    skew_change: float | None
+    carried: bool
+
+
+class FutureChange(Record):
+    """The model's VIX future in the later calibration, and its change, in index points."""
+
+    expiry: date
+    price: float
+    change: float
+    carried: bool
+
+
+class Changes(methods.ChangesMethods):
+    """The later calibration less the earlier, for each expiry and future that both have."""
+
+    from_as_of: datetime
+    to_as_of: datetime
+    spx_spot: float
+    spx_spot_change: float
+    vix_spot: float
+    vix_spot_change: float
+    expiries: Rows[ExpiryChange]
+    futures: Rows[FutureChange]
+    from_calibration_id: str
+    to_calibration_id: str
+    warnings: list[str]
 
 
 class Greeks(Record):
@@ -204,6 +268,9 @@ class Price(Record):
     beyond_quotes: bool | None = None
     warning: str | None = None
     log_contract_vol: float | None = None
+    carried: bool | None = None
+    market_vol: float | None = None
+    edge: float | None = None
     delta: float | None = None
     gamma: float | None = None
     vega: float | None = None
@@ -215,6 +282,7 @@ class Price(Record):
     rho: float | None = None
     instrument: dict[str, Any] | None = None
     greek_errors: Greeks | None = None
+    legs: list[Self] | None = None
     error: str | None = None
 
 
@@ -226,6 +294,7 @@ class Prices(methods.PricesMethods):
     valuation_time: datetime
     spx_spot: float
     vix_spot: float
+    synthetic: bool | None = None
     results: Rows[Price]
 
 
@@ -281,6 +350,7 @@ class Totals(Record):
     minimum_variance_delta: float
     spx: Subtotal
     vix: Subtotal
+    market_value: float | None = None
 
 
 class Bucket(Record):
@@ -291,12 +361,14 @@ class Bucket(Record):
 
 
 class Buckets(Record):
-    """Changes in currency if the quotes of one expiry moved, and no others. Each list sums to the totals' Greek."""
+    """Changes in currency if the quotes of one expiry moved, and no others. The first three sum to the totals."""
 
     spx_vega: Rows[Bucket]
     vix_vega: Rows[Bucket]
     vix_futures_delta: Rows[Bucket]
     warnings: list[str]
+    spx_skew: Rows[Bucket]
+    spx_vix_futures_delta: Rows[Bucket]
 
 
 class Scenarios(methods.ScenariosMethods):
@@ -316,6 +388,7 @@ class Portfolio(methods.PortfolioMethods):
     valuation_time: datetime
     spx_spot: float
     vix_spot: float
+    synthetic: bool | None = None
     unpriced: Rows[UnpricedPosition] | None = None
     passed_over: Rows[PassedOver] | None = None
     totals: Totals
@@ -329,10 +402,12 @@ class ScenarioRun(Record):
 
     spx: float
     vix: float | None = None
-    spx_vol: float
-    vix_vol: float
+    spx_vol: float | dict[str, float]
+    vix_vol: float | dict[str, float]
     days: float
     name: str | None = None
+    spx_skew: float | dict[str, float]
+    vix_futures: list[dict[str, str]] | None = None
 
 
 class ScenarioProfits(methods.ScenarioProfitsMethods):
@@ -345,6 +420,7 @@ class ScenarioProfits(methods.ScenarioProfitsMethods):
     valuation_time: datetime
     spx_spot: float
     vix_spot: float
+    synthetic: bool | None = None
     unpriced: Rows[UnpricedPosition] | None = None
     passed_over: Rows[PassedOver] | None = None
     scenarios: Rows[ScenarioRun]
@@ -353,6 +429,7 @@ class ScenarioProfits(methods.ScenarioProfitsMethods):
     value_at_risk: float | None
     expected_shortfall: float | None
     warnings: list[str]
+    priced: int | None = None
 
 
 class Parts(Record):
@@ -404,6 +481,7 @@ class SurfaceSlice(Record):
     extrapolated: bool
     strikes: list[float]
     vols: list[float | None]
+    carried: bool
 
 
 class Surface(methods.SurfaceMethods):
@@ -416,6 +494,8 @@ class Surface(methods.SurfaceMethods):
     valuation_time: datetime
     spx_spot: float
     vix_spot: float
+    synthetic: bool | None = None
     underlying: str
     moneyness: list[float] | None
     slices: Rows[SurfaceSlice]
+    warnings: list[str]

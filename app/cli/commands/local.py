@@ -19,6 +19,10 @@ Underlying = Annotated[str | None, typer.Option(metavar="SPX|VIX", help="For fil
 HistoryFile = Annotated[
     Path | None, typer.Option(metavar="FILE", help="A JSON file of your own responses for the joint fit to be held to.")
 ]
+Events = Annotated[
+    list[str] | None,
+    typer.Option("--event", metavar="TIME[=NAME]", help="Scheduled news, such as 2026-07-29T14:00=FOMC. Repeat it."),
+]
 Expiry = Annotated[str | None, typer.Option(metavar="YYYY-MM-DD", help="For files of one expiry that name none.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON in place of tables.")]
 cli = typer.Typer()
@@ -41,6 +45,7 @@ def calibrate(
         str | None, typer.Option(metavar="NAME", help="lv-vix's route to local vol: fit, dupire or dupire-iv.")
     ] = None,
     history: HistoryFile = None,
+    events: Events = None,
     start: Annotated[Path | None, typer.Option(metavar="FILE", help="Begin with a saved joint calibration.")] = None,
     save: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the calibration to a new file.")] = None,
     as_json: Json = False,
@@ -51,7 +56,7 @@ def calibrate(
     choices = {"model": model, "k": k, "rho": rho, "terminal": terminal, "order": order, "local_vol": local_vol}
     run(
         files,
-        choices=choices | {"history": read_history_file(history)},
+        choices=choices | {"history": read_history_file(history), "events": read_events(events)},
         as_of=as_of,
         underlying=underlying,
         expiry=expiry,
@@ -97,6 +102,10 @@ def reproduce(
     from vdv_app.cli.reproduce import run
 
     run(files or [], out=out, as_of=as_of, quick=quick, force=force)
+
+
+def read_events(written: list[str] | None) -> list[dict[str, str]] | None:
+    return [dict(zip(("time", "name"), each.split("=", 1), strict=False)) for each in written] if written else None
 
 
 def read_history_file(path: Path | None) -> dict[str, Any] | None:

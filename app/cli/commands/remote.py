@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from vdv_app.cli.commands.local import AsOf, Expiry, Files, HistoryFile, Json, read_history_file
+from vdv_app.cli.commands.local import AsOf, Events, Expiry, Files, HistoryFile, Json, read_events, read_history_file
 
 cli = typer.Typer()
 
@@ -26,6 +26,7 @@ def submit(
     k: Annotated[float | None, typer.Option("--k", help="Pin VIX's speed of mean reversion, a year.")] = None,
     rho: Annotated[float | None, typer.Option(help="Pin the correlation of SPX with VIX.")] = None,
     history: HistoryFile = None,
+    events: Events = None,
     cold: Annotated[bool, typer.Option("--cold", help="Do not begin with an earlier day's calibration.")] = False,
     force: Annotated[bool, typer.Option("--force", help="Calibrate even if this was submitted before.")] = False,
     url: Url = None,
@@ -44,6 +45,7 @@ def submit(
             "k": k,
             "rho": rho,
             "history": read_history_file(history),
+            "events": read_events(events),
             "start": "cold" if cold else None,
             "force": force or None,
         },

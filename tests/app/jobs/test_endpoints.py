@@ -8,7 +8,7 @@ from vdv_app.examples import examples
 
 pytestmark = pytest.mark.usefixtures("remembered")
 
-USUAL_METHOD = {"terminal": "stationary", "order": None, "local_vol": "fit", "history": None}
+USUAL_METHOD = {"terminal": "stationary", "order": None, "local_vol": "fit", "history": None, "events": None}
 
 
 def test_a_job_goes_from_queued_to_its_calibration(service):

@@ -32,7 +32,7 @@ def test_each_route_needs_the_key_that_it_should(service, database):
 
     for route, operation in routes.items():
         method, path = route
-        url = re.sub(r"{\w+}", "0", path)
+        url = re.sub(r"{\w+}", "0", path).replace("/events", "/events?seconds=0")
         statuses = [service.request(method, url, headers=key).status_code for key in ({}, wrong, read, write)]
         refusals = [status if status in (401, 403) else None for status in statuses]
         assert max(statuses) < 500, route

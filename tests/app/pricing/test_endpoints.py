@@ -33,7 +33,8 @@ def test_prices_are_the_librarys_in_order(calibrated, from_library):
         "valuation_time": examples().snapshot["as_of"],
         "spx_spot": from_library.at().spx_spot,
         "vix_spot": examples().snapshot["vix_spot"],
-        "results": [dict(list(asdict(price).items())[:6], beyond_quotes=False) for price in expected],
+        "results": [dict(list(asdict(price).items())[:6], beyond_quotes=False, carried=False) for price in expected],
+        "synthetic": True,
     }
 
 
@@ -127,7 +128,7 @@ def test_greeks_and_live_levels_are_the_librarys(calibrated, from_library, put):
 
     instruments = [vdv.Instrument(**each) for each in (put, barrier)]
     expected = map(asdict, from_library.at(**levels).price(instruments, greeks=True, paths=500, seed=3))
-    absent = ("greeks", "warning", "log_contract_vol")
+    absent = ("greeks", "warning", "log_contract_vol", "market_vol", "edge", "instrument", "legs")
     flat = [{name: value for name, value in (each | each["greeks"]).items() if name not in absent} for each in expected]
     assert answer["results"] == [{name: value for name, value in flat[0].items() if value is not None}, flat[1]]
     assert answer.items() >= levels.items()

@@ -96,7 +96,7 @@ def test_a_files_other_rows_are_listed_with_their_reasons(calibrated, route):
         {"line": 5, "reason": "a total"},
     ]
     header, row, *_ = csv.reader(calibrated.post(f"{route}?format=csv", content=content).text.splitlines())
-    assert (header[-1], row[-1]) == ("passed_over", "3")
+    assert row[header.index("passed_over")] == "3"
     assert "passed_over" not in calibrated.post(route, json={"positions": GOOD}).json()
 
 

@@ -11,7 +11,8 @@ MOVES = [{"spx": -0.03, "spx_vol": 0.01, "name": "=down"}, "2024-08-05"]
 def test_profits_are_the_librarys_from_json_and_from_a_file(calibrated, from_library):
     asked = {"scenarios": MOVES, "smile": "sticky_strike", "spx_spot": 6020}
     answer = calibrated.post("/scenarios", json=asked | {"positions": examples().portfolio["positions"]}).json()
-    expected = asdict(from_library.at(spx_spot=6020).run_scenarios(positions(), MOVES, smile="sticky_strike"))
+    at = from_library.at(spx_spot=6020, smile="sticky_strike")
+    expected = asdict(at.run_scenarios(positions(), MOVES, smile="sticky_strike"))
     assert {name: answer[name] for name in expected} == expected
 
     book = f"Symbol,Qty\n{examples().symbol},-10\nSPX200117C03000000,1\n"

@@ -9,16 +9,20 @@ import json
 from contextlib import closing, contextmanager
 from hashlib import sha256
 from pathlib import Path
+from uuid import uuid4
 
 import pytest
 from alembic import command
 from sqlalchemy import MetaData, Uuid, create_engine, select, text
 
 from tests.app.service import QUICK, Service, problem
+from vdv.sample import sample_bytes
 from vdv_app.retention.service import prune
 from vdv_storage.database import Database
 from vdv_storage.migrate import alembic_config, migrate
-from vdv_storage.models import UtcDateTime
+from vdv_storage.models import Snapshot, UtcDateTime
+from vdv_storage.snapshots import digest
+from vdv_storage.uploads import Upload
 
 
 @contextmanager
@@ -36,6 +40,11 @@ def upgraded(settings, schema):
             for path, answer in recorded["answers"].items():
                 assert holds(service.read(path), answer), path
             for listed in service.read("/calibrations")["items"]:
+                assert (
+                    listed["summary"]["market_vix_spot"]
+                    == service.read(f"/calibrations/{listed['id']}")["market_vix_spot"]
+                    > 0
+                )
                 month = service.read(f"/calibrations/{listed['id']}/tenors")["tenors"][1]
                 assert (month["days"], month["spx_vol"]) == (30, pytest.approx(0.14, abs=0.025))
             for snapshot in service.read("/snapshots")["items"]:
@@ -68,6 +77,21 @@ def holds(now, then):
     if isinstance(then, list):
         return len(now) == len(then) and all(map(holds, now, then))
     return now == (pytest.approx(then, rel=1e-9) if isinstance(then, float) else then)
+
+
+def test_a_sample_that_an_earlier_release_stored_is_flagged_as_synthetic(settings):
+    with closing(Database(settings)) as database:
+        with database.engine.begin() as connection:
+            command.upgrade(alembic_config(connection), "0005")
+            for content in (sample_bytes(), b"a real day"):
+                row = {"id": uuid4().hex, "digest": digest([Upload(None, content)]), "time": "2025-06-04 20:00:00"}
+                columns = "id, created_at, as_of, options, digest"
+                connection.execute(
+                    text(f"INSERT INTO snapshots ({columns}) VALUES (:id, :time, :time, {len(content)}, :digest)"), row
+                )
+        migrate(database)
+        with database.read() as session:
+            assert session.scalars(select(Snapshot.synthetic).order_by(Snapshot.options)).all() == [False, True]
 
 
 def test_schema_0001_gives_its_recorded_prices_and_answers(settings):

@@ -1,0 +1,1 @@
+"""News of jobs and calibrations, as it happens."""
