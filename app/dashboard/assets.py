@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import vdv
-from vdv.hosting import PRODUCTS
+from vdv.hosting import PRODUCTS, QUOTING_TERMS, VIX_FUNDS
 from vdv_app.pricing import schemas
 
 STATIC = Path(__file__).with_name("static")
@@ -71,16 +71,21 @@ def _products_module() -> bytes:
         for each in PRODUCTS
     ]
     described = schemas.Instrument.model_json_schema()["properties"]
-    terms = [_term(each.name, described[each.name]) for each in fields(vdv.Instrument) if each.kw_only]
-    constants = {"PRODUCTS": products, "TERMS": terms}
+    terms = [
+        _term(each.name, described[each.name])
+        for each in fields(vdv.Instrument)
+        if each.kw_only and each.name not in QUOTING_TERMS
+    ]
+    constants = {"PRODUCTS": products, "TERMS": terms, "FUNDS": [*VIX_FUNDS]}
     return "".join(f"export const {name} = {json.dumps(value)};\n" for name, value in constants.items()).encode()
 
 
 def _term(name: str, schema: dict[str, Any]) -> dict[str, Any]:
     """How the page should ask for one field. Its `kind` is date, number, integer, boolean or string."""
+    types = [each["type"] for each in schema["anyOf"]]
     return {
         "name": name,
-        "kind": schema.get("format") or schema["anyOf"][0]["type"],
+        "kind": schema.get("format") or ("string" if "string" in types else types[0]),
         "choices": [each for each in schema.get("enum", ()) if each],
         "help": schema.get("description", "").replace("`", ""),
     }

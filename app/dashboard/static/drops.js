@@ -2,9 +2,11 @@
 import { keepBook } from "./book/kept.js";
 import { addFiles } from "./jobs/chosen.js";
 import { post } from "./kit/api.js";
+import { button } from "./kit/controls.js";
 import { fill, h } from "./kit/dom.js";
 import { notes } from "./kit/parts.js";
-import { currentRoute, link, redraw } from "./kit/route.js";
+import { currentRoute, keptChoices, link, redraw } from "./kit/route.js";
+import { inPageWords } from "./kit/wording.js";
 
 const banner = document.getElementById("banner");
 
@@ -42,12 +44,13 @@ async function receive(files) {
     try {
       const found = await identify(file);
       if (found.holds === "positions") books.push(found);
-      else if (found.holds === null && page === "book") faults.push(found.positions_error);
-      else quotes.push(found); // Even if it cannot be read yet: a valuation time may be all that it lacks.
+      else if (found.holds || found.needs) quotes.push(found);
+      else faults.push(inPageWords(page === "book" ? found.positions_error : found.quotes_error));
     } catch (error) {
       const isGeneral = [0, 401, 403].includes(error.status);
       faults.push(isGeneral ? error.message : `${file.name} was not taken. ${error.message}`);
-      if (isGeneral) return report(faults);
+      if (isGeneral)
+        return report([[faults.at(-1), " ", button("Try again", () => receive(files), { class: "quiet" })]]);
     }
   }
   if (books.length > 1) {
@@ -67,7 +70,7 @@ async function receive(files) {
 
 /** Resolves once the old page is left, which clears the banner. */
 function go(page) {
-  location.hash = link([page]);
+  location.hash = link([page], keptChoices(page));
   return new Promise((resolve) => addEventListener("hashchange", resolve, { once: true }));
 }
 
@@ -88,5 +91,5 @@ async function identify(file) {
   const [content, body] = [new Blob([bytes]), new FormData()];
   body.append("files", content, file.name);
   const [found] = (await post("files/identify", { body })).files;
-  return { ...found, name: file.name, content };
+  return { ...found, name: file.name, content, bytes: new Uint8Array(bytes) };
 }

@@ -7,7 +7,7 @@ import { jobsPage } from "./jobs/page.js";
 import { get } from "./kit/api.js";
 import { h, refill } from "./kit/dom.js";
 import { forgetKey, showKeyState } from "./kit/key.js";
-import { currentRoute } from "./kit/route.js";
+import { currentRoute, keepChoices, keptChoices } from "./kit/route.js";
 import { empty, failure, loading } from "./kit/states.js";
 import { pricerPage } from "./pricer/page.js";
 import { snapshotPage } from "./snapshot/page.js";
@@ -63,6 +63,7 @@ document.getElementById("forget-key").addEventListener("click", () => {
 });
 addEventListener("hashchange", show);
 matchMedia("(prefers-color-scheme: dark)").addEventListener("change", show);
+for (const page of ["pricer", "book"]) keepChoices(page, keptChoices(page));
 acceptDrops();
 showKeyState();
 refill(main, loading());

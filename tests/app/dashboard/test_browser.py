@@ -7,7 +7,6 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.app.service import day_of, small_day
-from tests.client.listening import Listening
 from vdv_app.examples import examples
 from vdv_client import Client
 
@@ -18,16 +17,6 @@ CHART_OF_A_NAME = """async (name) => {
     const { axis, chart, label } = await import("/dashboard/kit/chart.js");
     document.body.append(chart("", [{ y: [1] }], { xaxis: axis(label(name)) }));
 }"""
-
-
-@pytest.fixture(scope="module")
-def stocked(tmp_path_factory):
-    """The small day, and before it a day with no VIX options."""
-    with Listening(tmp_path_factory.mktemp("home")) as service, Client(service.url) as client:
-        service.client = client
-        service.spx_only = client.calibrate(day_of("SPX"), as_of="2025-06-03T16:00:00-04:00")
-        service.report = client.calibrate(small_day())
-        yield service
 
 
 def from_a_drop_to_a_price(visitor, client):
@@ -117,10 +106,11 @@ def test_files_dropped_together_make_a_job_of_each_day(empty, visitor):
     before = small_day(as_of="2025-06-03T16:00:00-04:00")
     visitor.open(empty.url)
     visitor.sees("No jobs yet")
-    visitor.drop_all({"a": day_of("SPX"), "b": before, "c": day_of("VIX"), "notes": b"Lunch at one"})
+    visitor.drop_all({"a": day_of("SPX"), "b": before, "c": day_of("VIX"), "undated": small_day(as_of=None)})
+    visitor.sees("needs a valuation time")
     visitor.press("Calibrate 2 days")
-    expect(visitor.page.get_by_role("alert")).to_contain_text(re.compile("^notes: .*send its day alone"))
-    visitor.press("Remove notes")
+    expect(visitor.page.get_by_role("alert")).to_contain_text(re.compile("^undated: .*send its day alone"))
+    visitor.press("Remove undated")
     visitor.press("Calibrate 2 days")
     newest_first = [re.compile("2025-06-04 16:00a, c"), re.compile("2025-06-03 16:00b")]
     expect(visitor.page.locator("tbody tr")).to_have_text(newest_first)
@@ -156,7 +146,7 @@ def test_every_page_draws_and_its_link_opens_it_again(stocked, visitor):
 
     visitor.follow("History")
     visitor.sees("25-delta put less call")
-    visitor.sees_charts(6)
+    visitor.sees_charts(7)
     visitor.follow("Fit and parameters")
     visitor.sees("jumps included")
     visitor.sees_charts(6)
@@ -168,6 +158,8 @@ def test_every_page_draws_and_its_link_opens_it_again(stocked, visitor):
     visitor.press("Withdraw")
     visitor.sees("Restore")
     assert stocked.client.calibration(stocked.spx_only.id).withdrawn_at is not None
+    visitor.press("Restore")
+    visitor.sees("Withdraw")
 
     page.goto(f"{stocked.url}/#/calibrations/nothing")
     visitor.sees("There is no calibration with the id 'nothing'")
@@ -189,7 +181,7 @@ def test_a_portfolio_shows_its_totals_and_none_while_a_position_has_no_price(sto
     totals = stocked.client.portfolio({"symbol": examples().symbol, "quantity": -30}).totals
     expect(visitor.figure("SPX vega")).to_contain_text(f"−{-totals.spx.vega:,.0f}")
     visitor.sees("SPX and VIX grid")
-    visitor.sees_charts(1)
+    visitor.sees_charts(2)
     assert visitor.refusals == []
 
 

@@ -1,12 +1,13 @@
 """A person at the dashboard."""
 
+import csv
 import re
 
 from playwright.sync_api import expect
 
 DROP = """(zone, files) => {
     const dataTransfer = new DataTransfer();
-    for (const [name, text] of files) dataTransfer.items.add(new File([text], name));
+    for (const [name, bytes] of files) dataTransfer.items.add(new File([new Uint8Array(bytes)], name));
     zone.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
 }"""
 
@@ -33,6 +34,7 @@ class Visitor:
         self.page.wait_for_timeout(0)  # Events are delivered only during a call.
         for event, listener in self._listeners.items():
             self.page.remove_listener(event, listener)
+        self.page.evaluate("location.protocol === 'about:' || (sessionStorage.clear(), localStorage.clear())")
         self.page.goto("about:blank")
 
     def open(self, url, place=""):
@@ -67,7 +69,17 @@ class Visitor:
         self.drop_all({name: content})
 
     def drop_all(self, files):
-        self.page.locator("main h1, main h2").first.evaluate(DROP, [[name, files[name].decode()] for name in files])
+        """`files` maps names to contents, or lists the pairs."""
+        pairs = files.items() if isinstance(files, dict) else files
+        self.page.locator("main h1, main h2").first.evaluate(DROP, [[name, list(content)] for name, content in pairs])
+
+    def downloads(self, name):
+        with self.page.expect_download() as download:
+            self.press(name)
+        return list(csv.DictReader(download.value.path().read_text("utf-8").splitlines()))
+
+    def column(self, label):
+        return self.page.locator(f'main td[data-label="{label}"]')
 
     def give_key(self, key):
         dialog = self.page.get_by_role("dialog")

@@ -1,40 +1,41 @@
 // Putting a question about the book to the service.
+import { keepPlace } from "../calibration/choice.js";
 import { download, post } from "../kit/api.js";
 import { button } from "../kit/controls.js";
 import { fill, h } from "../kit/dom.js";
-import { remember } from "../kit/route.js";
 import { refusal } from "../kit/states.js";
-import { LEVELS, marketCard } from "../risk/market.js";
+import { marketCard } from "../risk/market.js";
 
 /** A row that has no price is left out, and the answer names it. */
 export function ask(route, book, fields) {
-  return post(route, { body: asForm(book, fields) });
+  return post(route, { query: { sheet: book.sheet }, body: asForm(book, fields) });
 }
 
 export function csvButton(name, route, book, fields) {
   const trouble = h("div.stack");
-  const save = () => download(name, route, { method: "POST", query: { format: "csv" }, body: asForm(book, fields) });
+  const save = () =>
+    download(name, route, { method: "POST", query: { format: "csv", sheet: book.sheet }, body: asForm(book, fields) });
   const onclick = () =>
     save().then(
       () => fill(trouble),
-      (error) => fill(trouble, refusal(error)),
+      (error) => fill(trouble, refusal(error, onclick)),
     );
   return [trouble, button("Download CSV", onclick)];
 }
 
-/** The market's card, and beneath it `draw(valuation, hint)`, which is drawn again when a level changes. */
-export function atLevels(report, query, draw) {
-  const [market, content] = [marketCard(report, query, update), h("div.stack")];
+/** The market's card. It calls `draw(valuation, market)` now and at each change: with null, if a field is at fault. */
+export function levelsCard(found, query, draw) {
+  const market = marketCard(found.report, query, update);
   let shown;
   function update() {
-    const levels = market.value();
-    if (shown === (shown = JSON.stringify(levels))) return; // Enter both changes a field and submits its form.
-    remember(Object.fromEntries(LEVELS.map((name) => [name, levels[name]])));
-    fill(content, draw({ calibration_id: report.id, ...levels }, market.hint));
+    const [levels, fault] = [market.value(), market.fault()];
+    if (shown === (shown = JSON.stringify([levels, fault]))) return; // Enter both changes a field and submits its form.
+    keepPlace("book", found);
+    draw(fault ? null : { calibration_id: found.report.id, ...levels }, market);
   }
   market.element.classList.add("slim");
   update();
-  return [market.element, content];
+  return market.element;
 }
 
 function asForm({ name, content }, fields) {

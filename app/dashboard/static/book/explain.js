@@ -1,16 +1,16 @@
 // Why the book's value moved between two calibrations.
-import { calibrationPicker, isUsable, standing } from "../calibration/choice.js";
+import { before, calibrationPicker, standing } from "../calibration/choice.js";
 import { get, path, post } from "../kit/api.js";
 import { axis, chart, colour } from "../kit/chart.js";
 import { h } from "../kit/dom.js";
 import { DASH, marketTime, number, signed } from "../kit/format.js";
 import { card, figures, warningsNotice } from "../kit/parts.js";
-import { rankedTable } from "../kit/ranking.js";
-import { choose } from "../kit/route.js";
+import { choose, remember } from "../kit/route.js";
 import { empty, later } from "../kit/states.js";
+import { table } from "../kit/table.js";
 import { shading } from "../risk/shading.js";
 import { ask, csvButton } from "./asking.js";
-import { nameColumns, nothingPriced, skippedNotice } from "./rows.js";
+import { MOST_ROWS, nameColumns, nothingPriced, skippedNotice } from "./rows.js";
 
 // Each is [field, title, note], in the order in which they are moved.
 const PARTS = [
@@ -23,22 +23,28 @@ const PARTS = [
   ["unexplained", "Unexplained", "what is left"],
 ];
 
-export function explainTab({ book, found: { report, listed }, query }) {
-  const earlier = listed.filter((each) => Date.parse(each.as_of) < Date.parse(report.as_of));
-  const usable = earlier.filter(isUsable);
-  const from = query.from ?? (usable.find(({ model }) => model === report.model) ?? usable[0] ?? earlier[0])?.id;
+export function explainTab({ book, found, query }) {
+  const [{ report }, { earlier, usual }] = [found, before(found)];
+  const from = query.from ?? usual?.id;
+  const pick = (start) => calibrationPicker({ report: start, listed: earlier }, (id) => choose({ from: id }), "From");
   if (!from) {
-    const action = h("a.button.primary", { href: "#/jobs" }, "Calibrate an earlier day");
-    const reason = `A profit is explained between two, and none is listed before ${marketTime(report.as_of)}.`;
-    return h("div.card", empty("No earlier calibration", reason, action));
+    const action = h(
+      "div.row",
+      h("a.button.primary", { href: "#/jobs" }, "Calibrate an earlier day"),
+      earlier.length > 0 && pick(),
+    );
+    const lack = report.synthetic
+      ? "this one is synthetic"
+      : `no real, usable one comes before ${marketTime(report.as_of)}`;
+    return h("div.card", empty("No earlier calibration", `A profit is explained between two, and ${lack}.`, action));
   }
+  remember({ from });
   const fields = { from_calibration_id: from, to_calibration_id: report.id };
   return later(async () => {
     const asked = [get(path`calibrations/${from}`), ask("explain", book, fields), spots(from), spots(report.id)];
-    const [start, answer, before, after] = await Promise.all(asked);
-    const picker = calibrationPicker({ report: start, listed: earlier }, (id) => choose({ from: id }), "From");
+    const [start, answer, ...levels] = await Promise.all(asked);
     const span = `to ${marketTime(report.as_of)}, with the same positions held throughout`;
-    const heading = h("div.row", "From", picker, standing(start), h("span.muted", span), moves(before, after));
+    const heading = h("div.row", "From", pick(start), standing(start), h("span.muted", span), moves(...levels));
     if (answer.positions.length === 0) return [heading, skippedNotice(answer), nothingPriced()];
     const parts = PARTS.map(([name, title, note]) => [title, signed(answer.parts[name], 0), note]);
     return [
@@ -60,13 +66,13 @@ function spots(id) {
 }
 
 /** What the market did, to read the parts against. */
-function moves(before, after) {
+function moves(then, after) {
   const move = (title, name, change) =>
-    h("span", h("strong", title), ` ${number(before[name])} → ${number(after[name])} (${change})`);
+    h("span", h("strong", title), ` ${number(then[name])} → ${number(after[name])} (${change})`);
   return h(
     "div.row.push",
-    move("SPX", "spx_spot", `${signed(100 * (after.spx_spot / before.spx_spot - 1))}%`),
-    move("VIX", "vix_spot", signed(after.vix_spot - before.vix_spot)),
+    move("SPX", "spx_spot", `${signed(100 * (after.spx_spot / then.spx_spot - 1))}%`),
+    move("VIX", "vix_spot", signed(after.vix_spot - then.vix_spot)),
   );
 }
 
@@ -105,5 +111,5 @@ function linesTable(rows, day) {
     rank: ({ parts }) => Math.abs(parts[name]),
   });
   const profit = { title: "Profit", cell: (row) => shaded(row.profit), rank: (row) => Math.abs(row.profit) };
-  return rankedTable([...nameColumns(ending), profit, ...PARTS.map(part)], rows, { height: "tall" });
+  return table([...nameColumns(ending), profit, ...PARTS.map(part)], rows, { height: "tall", most: MOST_ROWS });
 }

@@ -8,44 +8,59 @@ import { loading, refusal } from "../kit/states.js";
 import { keepList, keptList } from "./kept.js";
 import { histogram, profitsTable } from "./profits.js";
 import { readList } from "./read-list.js";
+import { nothingPriced } from "./rows.js";
 
-const EXAMPLE = "name, spx, vix, spx_vol, vix_vol, days\nGap down, -5%, 8, , , 1\nVol crush, 1%, , -2%, -10%, 3";
+const EXAMPLE = "name, spx, vix, spx_vol, spx_skew, days\nGap down, -5%, 8, , 1%, 1\nVol crush, 1%, , -2%, , 3";
 const CONFIDENCES = ["0.99", "0.975", "0.95"].map((share) => [share, `${plain(100 * share)}%`]);
 const PLACE = /scenarios\[(\d+)\](?:\.(\w+))?/g;
 const HELP =
-  "Name the columns first, and leave out any. Write spx and the vols as −5% or −0.05, and vix in points. " +
-  "With no vix, VIX follows SPX.";
+  "Name the columns first, and leave out any. Write spx, vols and skew as −5% or −0.05, and vix in points. " +
+  "With no vix, VIX follows SPX. Shock one tenor or one future in a column such as “spx_vol 3M” or “vix_futures 1M”.";
 
-/** Gives {element, outcome}: the form, and what comes of it. `run(fields)` asks the service for the book's profits. */
-export function ownList(run) {
-  const text = h("textarea", { rows: 8, placeholder: EXAMPLE, spellcheck: "false", "aria-label": "Scenarios" });
+/**
+ * Gives {element, outcome, runWith}: the form, and what comes of it. `runWith` takes the function of a request's fields
+ * that asks for the book's profits, or null while there is none. A list that has been run is then run again.
+ */
+export function ownList() {
+  const text = h("textarea", {
+    oninput: () => keepList(text.value),
+    rows: 8,
+    placeholder: EXAMPLE,
+    spellcheck: "false",
+    "aria-label": "Scenarios",
+  });
   const confidence = select(CONFIDENCES, { value: currentRoute().query.confidence, onchange: update });
   const outcome = h("div.stack");
-  let latestAsked = 0;
+  let [run, latestAsked] = [null, 0];
 
   async function update() {
     const asked = ++latestAsked;
     const isKept = keepList(text.value);
-    if (!text.value.trim()) return fill(outcome);
+    if (!run || !text.value.trim()) return fill(outcome);
     remember({ confidence: confidence.selectedIndex ? confidence.value : null });
     fill(outcome, loading("Running your scenarios"));
     const answered = async () => {
       const { scenarios, lines } = readList(text.value);
       const byLine = (words) => words.replace(PLACE, (_, at, name) => `line ${lines[at]}${name ? `, ${name}` : ""}`);
       const answer = await run({ scenarios, confidence: confidence.value }).catch((error) => {
-        throw new Error(byLine(error.message));
+        throw Object.assign(new Error(byLine(error.message)), { status: error.status });
       });
+      if (answer.priced === 0) return nothingPriced();
       const unkept = isKept ? [] : ["The browser has no room to remember this list."];
       return [warningsNotice([...answer.warnings.map(byLine), ...unkept]), results(answer)];
     };
-    const content = await answered().catch(refusal);
+    const content = await answered().catch((error) => refusal(error, update));
     if (asked === latestAsked) fill(outcome, content);
   }
 
   text.value = keptList(); // It waits to be run: with exotics in the book, a long list takes minutes.
   const controls = h("div.row.fields", field("Confidence", confidence), h("button.primary.push", "Run them"));
   const form = h("form.stack", { onsubmit: onSubmit(update) }, text, h("p.muted", HELP), controls);
-  return { element: card({ title: "Your scenarios", note: "paste them from a spreadsheet" }, form), outcome };
+  const runWith = (given) => {
+    run = given;
+    if (latestAsked > 0) update();
+  };
+  return { element: card({ title: "Your scenarios", note: "paste them from a spreadsheet" }, form), outcome, runWith };
 }
 
 function results(answer) {

@@ -2,8 +2,9 @@
 import { axis, chart, colour } from "../kit/chart.js";
 import { h } from "../kit/dom.js";
 import { plain, signed } from "../kit/format.js";
-import { rankedTable } from "../kit/ranking.js";
+import { table } from "../kit/table.js";
 import { shading } from "../risk/shading.js";
+import { MOST_ROWS } from "./rows.js";
 
 /** `isWorstFirst` is for a list that is too long to read through. */
 export function profitsTable({ scenarios, profits }, { isWorstFirst = false } = {}) {
@@ -11,17 +12,30 @@ export function profitsTable({ scenarios, profits }, { isWorstFirst = false } = 
   const loss = ({ profit }) => (profit === null ? Number.MAX_VALUE : -profit);
   if (isWorstFirst) rows.sort((a, b) => loss(b) - loss(a));
   const [shaded, isUsed] = [shading(profits), (name) => rows.some((row) => row[name])];
-  const vol = (name, title) => isUsed(name) && { title, unit: "vol points", cell: (row) => signed(100 * row[name], 1) };
+  const points = (shift) =>
+    typeof shift === "number"
+      ? signed(100 * shift, 1)
+      : Object.entries(shift).map(([tenor, each]) => h("small", `${tenor} ${points(each)}`));
+  const vol = (name, title) => isUsed(name) && { title, unit: "vol points", cell: (row) => points(row[name]) };
+  const futures = (row) => row.vix_futures?.map((each) => h("small", `${each.expiry} ${signed(each.points, 1)}`));
   const columns = [
     { title: "Scenario", kind: "text", cell: ({ name }) => h("span.clipped", { title: name }, name) },
     { title: "SPX", cell: ({ spx }) => `${signed(100 * spx, 1)}%` },
     { title: "VIX", unit: "points", cell: ({ vix }) => signed(vix, 1) },
     vol("spx_vol", "SPX vol"),
     vol("vix_vol", "VIX vol"),
+    vol("spx_skew", "SPX skew"),
+    isUsed("vix_futures") && { title: "Futures", unit: "points", cell: futures },
     isUsed("days") && { title: "Days", cell: ({ days }) => plain(days) },
-    { title: "Profit", unit: "$", cell: ({ profit }) => shaded(profit), rank: loss },
+    {
+      title: "Profit",
+      unit: "$",
+      cell: ({ profit }) => shaded(profit),
+      rank: ({ profit }) => profit,
+      isWorstLow: true,
+    },
   ];
-  return rankedTable(columns, rows, { height: "short" });
+  return table(columns, rows, { height: "short", most: MOST_ROWS });
 }
 
 export function histogram({ profits, value_at_risk: atRisk }) {

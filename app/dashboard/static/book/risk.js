@@ -1,38 +1,41 @@
 // The book's totals, its risk by expiry, and each of its lines.
-import { h } from "../kit/dom.js";
+import { fill, h } from "../kit/dom.js";
 import { DASH, counted, number, percent, plain } from "../kit/format.js";
 import { card, warningsNotice } from "../kit/parts.js";
-import { rankedTable } from "../kit/ranking.js";
-import { later } from "../kit/states.js";
+import { later, refusal } from "../kit/states.js";
+import { table } from "../kit/table.js";
 import { bucketCards } from "../risk/buckets.js";
 import { GREEKS, flags, margin } from "../risk/greeks.js";
 import { totalsStrip } from "../risk/totals.js";
-import { ask, atLevels, csvButton } from "./asking.js";
-import { lineWarnings, nameColumns, nothingPriced, skippedNotice } from "./rows.js";
+import { ask, csvButton, levelsCard } from "./asking.js";
+import { MOST_ROWS, lineWarnings, nameColumns, nothingPriced, skippedNotice } from "./rows.js";
 
 const DECIMALS = { gamma: 1, vanna: 1 };
 
-export function riskTab({ book, found: { report }, query }) {
-  return atLevels(report, query, (valuation, hint) =>
-    later(async () => {
-      const answer = await ask("portfolio", book, valuation);
-      hint(answer);
-      if (answer.positions.length === 0) return [skippedNotice(answer), nothingPriced()];
-      // Apart, so that the totals neither wait for them nor are refused with them.
-      const buckets = async () => bucketCards((await ask("portfolio", book, { ...valuation, buckets: true })).buckets);
-      const note = `${counted(answer.positions.length, "line")}; value and Greeks in $, for the whole of each`;
-      return [
-        skippedNotice(answer),
-        warningsNotice(lineWarnings(answer.positions)),
-        totalsStrip(answer.totals),
-        later(buckets, "Finding the risk by expiry"),
-        card(
-          { title: "Positions", note, tools: csvButton("positions.csv", "portfolio", book, valuation) },
-          linesTable(answer.positions),
-        ),
-      ];
-    }, "Pricing the book"),
-  );
+export function riskTab({ book, found, query }) {
+  const content = h("div.stack");
+  const draw = (valuation, { hint, fault }) =>
+    fill(content, valuation ? later(() => risk(book, valuation, hint), "Pricing the book") : refusal(fault()));
+  return [levelsCard(found, query, draw), content];
+}
+
+async function risk(book, valuation, hint) {
+  const answer = await ask("portfolio", book, valuation);
+  hint(answer);
+  if (answer.positions.length === 0) return [skippedNotice(answer), nothingPriced()];
+  // Apart, so that the totals neither wait for them nor are refused with them.
+  const buckets = async () => bucketCards(await ask("portfolio", book, { ...valuation, buckets: true }));
+  const note = `${counted(answer.positions.length, "line")}; value and Greeks in $, for the whole of each`;
+  return [
+    skippedNotice(answer),
+    warningsNotice(lineWarnings(answer.positions)),
+    totalsStrip(answer.totals),
+    later(buckets, "Finding the risk by expiry"),
+    card(
+      { title: "Positions", note, tools: csvButton("positions.csv", "portfolio", book, valuation) },
+      linesTable(answer.positions),
+    ),
+  ];
 }
 
 function linesTable(rows) {
@@ -53,5 +56,5 @@ function linesTable(rows) {
     { title: "Value", cell: value, rank: (row) => Math.abs(row.value) },
     ...GREEKS.map(greek),
   ];
-  return rankedTable(columns, rows, { height: "tall dense" });
+  return table(columns, rows, { height: "tall dense", most: MOST_ROWS });
 }

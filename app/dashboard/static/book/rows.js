@@ -1,11 +1,13 @@
 // Naming the rows of the file: those in a table, those that were left out, and those that carry a warning.
 import { h } from "../kit/dom.js";
-import { count, counted, withMarketTimes } from "../kit/format.js";
+import { count, counted } from "../kit/format.js";
 import { notes } from "../kit/parts.js";
 import { empty } from "../kit/states.js";
+import { inPageWords } from "../kit/wording.js";
 import { describe } from "../pricer/instruments.js";
 
 const [MOST_SKIPPED, MOST_LINES] = [200, 8];
+export const MOST_ROWS = 300;
 
 /** `badges(row)` follow its name. */
 export function nameColumns(badges) {
@@ -22,9 +24,14 @@ export function skippedNotice({ unpriced, passed_over: passedOver = [] }) {
 }
 
 function unpricedNotice(rows) {
-  const name = ({ line, symbol, error }) => `Line ${line}${symbol ? `, ${symbol}` : ""}: ${withMarketTimes(error)}`;
+  const name = ({ line, symbol, error }) => `Line ${line}${symbol ? `, ${symbol}` : ""}: ${inPageWords(error)}`;
   const heading = `${counted(rows.length, "row is", "rows are")} left out of the figures below`;
-  return h("div.notice.poor.bounded", { role: "status" }, h("strong", heading), firstNotes(rows.map(name)));
+  return h(
+    "div.notice.poor.bounded",
+    { role: "status", tabindex: 0 },
+    h("strong", heading),
+    firstNotes(rows.map(name)),
+  );
 }
 
 /** Neighbouring lines with one reason are given as a range. */
@@ -35,7 +42,8 @@ function otherRows(rows) {
     if (run?.reason === reason && run.last === line - 1) run.last = line;
     else runs.push({ first: line, last: line, reason });
   }
-  const name = ({ first, last, reason }) => `${first === last ? `Line ${first}` : `Lines ${first} to ${last}`}: ${reason}`;
+  const name = ({ first, last, reason }) =>
+    `${first === last ? `Line ${first}` : `Lines ${first} to ${last}`}: ${reason}`;
   const heading = counted(rows.length, "row of the file is not a position", "rows of the file are not positions");
   return h("details.notice.bounded", h("summary", heading), firstNotes(runs.map(name)));
 }

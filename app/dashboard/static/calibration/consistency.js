@@ -3,8 +3,9 @@ import { axis, chart, colour, label } from "../kit/chart.js";
 import { h } from "../kit/dom.js";
 import { DAYS_A_YEAR, days, number, percent, signed } from "../kit/format.js";
 import { column } from "../kit/numbers.js";
-import { card, figures, table } from "../kit/parts.js";
+import { card, figures } from "../kit/parts.js";
 import { empty } from "../kit/states.js";
+import { table } from "../kit/table.js";
 import { simulationCard } from "./simulation.js";
 
 export function consistencyTab(report, query) {

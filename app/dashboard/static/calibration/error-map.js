@@ -48,9 +48,9 @@ export function errorMap(report, smiles, { measure, height }) {
     xaxis: axis("Strike, in standard deviations from the forward", { showgrid: false, dtick: 1 }),
     yaxis: axis("", { type: "category", autorange: "reversed", showgrid: false, tickfont: { size: 10 } }),
   };
-  const onpoint = ({ y }) => {
-    const expiry = fitted.find((smile) => label(smile.name) === y).key;
-    location.hash = link(["calibrations", report.id, "smiles"], { expiry });
+  const onpoint = ({ pointIndex: [row, bin] }) => {
+    const strike = cells[row][bin].find((quote) => quote[measure] === z[row][bin])?.strike;
+    location.hash = link(["calibrations", report.id, "smiles"], { expiry: fitted[row].key, strike });
   };
   return chart(`${underlying} errors by expiry and strike`, [trace], layout, { height, onpoint });
 }

@@ -2,8 +2,9 @@
 import { switcher } from "../kit/controls.js";
 import { fill, h } from "../kit/dom.js";
 import { count, number, plain, signed } from "../kit/format.js";
-import { card, table } from "../kit/parts.js";
+import { card } from "../kit/parts.js";
 import { link, remember } from "../kit/route.js";
+import { table } from "../kit/table.js";
 import { MEASURES, errorMap } from "./error-map.js";
 import { fetchSmiles, noVixOptions, smilesOf } from "./quotes.js";
 
@@ -48,17 +49,18 @@ function worstQuotes(report, underlying, smiles) {
   );
   if (missed.length === 0) return card({ title }, h("p.muted", "None: every quote is priced within its bid and ask."));
   missed.sort((a, b) => Math.abs(b.miss) - Math.abs(a.miss));
-  const anchor = ({ smile }) =>
-    h("a", { href: link(["calibrations", report.id, "smiles"], { expiry: smile.key }) }, smile.name);
+  const anchor = ({ smile, strike }) =>
+    h("a", { href: link(["calibrations", report.id, "smiles"], { expiry: smile.key, strike }) }, smile.name);
   const columns = [
-    { title: "Expiry", kind: "text", cell: anchor },
+    { title: "Expiry", kind: "text", cell: anchor, rank: ({ smile }) => smile.years },
     { title: "Strike", cell: ({ strike }) => plain(strike) },
     { title: "Bid", unit: "vol, %", cell: ({ bid }) => number(bid) },
     { title: "Ask", unit: "vol, %", cell: ({ ask }) => number(ask) },
     { title: "Model", unit: "vol, %", cell: ({ model }) => number(model) },
-    { title: "Beyond", unit: "vol points", cell: ({ miss }) => signed(miss, 3) },
+    { title: "Beyond", unit: "vol points", cell: ({ miss }) => signed(miss, 3), rank: ({ miss }) => Math.abs(miss) },
   ];
-  const note =
-    missed.length > LISTED ? `the worst ${LISTED} of ${count(missed.length)}` : `all ${missed.length}, worst first`;
-  return card({ title, note }, table(columns, missed.slice(0, LISTED), { height: "short" }));
+  return card(
+    { title, note: `${count(missed.length)}, worst first` },
+    table(columns, missed, { height: "short", most: LISTED }),
+  );
 }

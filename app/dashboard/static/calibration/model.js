@@ -4,9 +4,10 @@ import { axis, chart, colourBar } from "../kit/chart.js";
 import { h } from "../kit/dom.js";
 import { DAYS_A_YEAR, days, marketTime, number, percent, signed, words } from "../kit/format.js";
 import { quantile } from "../kit/numbers.js";
-import { card, facts, table } from "../kit/parts.js";
+import { card, facts } from "../kit/parts.js";
 import { link } from "../kit/route.js";
 import { empty } from "../kit/states.js";
+import { table } from "../kit/table.js";
 import { futuresCard } from "./futures-chart.js";
 import { responsesPart } from "./responses.js";
 
@@ -103,7 +104,11 @@ function terms({ terms: rows }) {
 function costs(families) {
   const total = families.reduce((sum, { cost }) => sum + cost, 0);
   const columns = [
-    { title: "Rows", kind: "text", cell: ({ family }) => words(family).replace(/\b(spx|vix)\b/gi, (name) => name.toUpperCase()) },
+    {
+      title: "Rows",
+      kind: "text",
+      cell: ({ family }) => words(family).replace(/\b(spx|vix)\b/gi, (name) => name.toUpperCase()),
+    },
     { title: "Count", cell: ({ rows }) => number(rows, 0) },
     { title: "Cost", cell: ({ cost }) => number(cost, 0) },
     { title: "Share", cell: ({ cost }) => percent(cost / total, 1) },

@@ -2,13 +2,13 @@
 import { getOnce, path } from "../kit/api.js";
 import { select } from "../kit/controls.js";
 import { fill, h } from "../kit/dom.js";
-import { DASH, counted, marketTime, number } from "../kit/format.js";
-import { card, figures } from "../kit/parts.js";
+import { DASH, counted, marketTime, number, percent } from "../kit/format.js";
+import { card, figures, notes } from "../kit/parts.js";
 import { remember } from "../kit/route.js";
 import { later } from "../kit/states.js";
 import { errorMap } from "./error-map.js";
 import { futuresCard } from "./futures-chart.js";
-import { chosenSmile, fetchSmiles, longName, noVixOptions, smilesOf } from "./quotes.js";
+import { chosenSmile, fetchSmiles, longName, missingNotice, noVixOptions, smilesOf } from "./quotes.js";
 import { smileChart } from "./smile-chart.js";
 
 export function overviewTab(report, query) {
@@ -21,7 +21,7 @@ export function overviewTab(report, query) {
     return [
       h(
         "div.columns",
-        ["SPX", "VIX"].map((underlying) => smileCard(underlying, smilesOf(smiles, underlying), query)),
+        ["SPX", "VIX"].map((underlying) => smileCard(report, underlying, smilesOf(smiles, underlying), query)),
       ),
       h(
         "div.columns",
@@ -30,7 +30,7 @@ export function overviewTab(report, query) {
       ),
     ];
   };
-  return [headline(report), later(charts, "Pricing every quote")];
+  return [headline(report), sessionNotes(report), later(charts, "Pricing every quote")];
 }
 
 function headline({ fit, parameters, responses, market_vix_spot: marketSpot, timings, started_from: start }) {
@@ -60,11 +60,26 @@ function headline({ fit, parameters, responses, market_vix_spot: marketSpot, tim
   ]);
 }
 
-function smileCard(underlying, smiles, query) {
+/** What was carried from the calibration before, and the size of each event. */
+function sessionNotes({ carried, events }) {
+  const said = events.map(
+    ({ time, name, implied_move: move }) =>
+      `${name || "The event"}, ${marketTime(time)}: an implied move of ${percent(move)}.`,
+  );
+  if (carried.length) {
+    const [since] = carried.map((each) => marketTime(each.quoted_at)).sort();
+    const span = carried.map(({ expiry }) => expiry).sort();
+    const what = counted(carried.length, "expiry is", "expiries are");
+    said.unshift(`${what} carried, from ${span[0]} to ${span.at(-1)}: the oldest was last quoted at ${since}.`);
+  }
+  return said.length > 0 && h("div.notice", notes(said));
+}
+
+function smileCard(report, underlying, smiles, query) {
   const [title, name] = [`${underlying} smile`, underlying.toLowerCase()];
   if (smiles.length === 0) return card({ title }, noVixOptions());
   const first = chosenSmile(smiles, query[name]);
-  const holder = h("div", smileChart(first));
+  const holder = h("div", missingNotice(report, smiles, query[name]), smileChart(first));
   const onchange = ({ target }) => {
     remember({ [name]: target.value });
     fill(holder, smileChart(chosenSmile(smiles, target.value)));

@@ -1,34 +1,40 @@
 // One calibration: its verdict, and a tab for each side of it.
+import { JOINT_MODEL, PAPERS_MODEL } from "../jobs/settings.js";
 import { path, post } from "../kit/api.js";
 import { loadPlotly } from "../kit/chart.js";
 import { button } from "../kit/controls.js";
 import { fill, h } from "../kit/dom.js";
 import { marketTime } from "../kit/format.js";
-import { notes } from "../kit/parts.js";
-import { link, redraw } from "../kit/route.js";
+import { notes, tabs } from "../kit/parts.js";
+import { currentRoute, keptChoices, link, redraw, remember } from "../kit/route.js";
 import { empty, later, noCalibration, refusal } from "../kit/states.js";
 import { dataReport } from "../snapshot/report.js";
-import { calibrationPicker, findCalibration, standing } from "./choice.js";
+import { changesTab } from "./changes.js";
+import { calibrationPicker, findCalibration, isUsable, latestNotice, standing } from "./choice.js";
 import { consistencyTab } from "./consistency.js";
 import { errorsTab } from "./errors.js";
 import { modelTab } from "./model.js";
 import { overviewTab } from "./overview.js";
 import { smilesTab } from "./smiles.js";
 
-// A tab takes the report and the address's query.
+// A tab takes the report, the address's query, and all that `findCalibration` gave.
 const TABS = new Map([
   ["overview", ["Overview", overviewTab]],
   ["smiles", ["Smiles", smilesTab]],
   ["errors", ["Errors", errorsTab]],
+  ["changes", ["Changes", changesTab]],
   ["model", ["Model", modelTab]],
   ["consistency", ["Consistency", consistencyTab]],
   ["data", ["Data and warnings", (report) => dataReport(report.snapshot_id, report.warnings)]],
 ]);
 
-export async function calibrationPage({ parts: [, name = "latest", tab = "overview"], query }) {
+export async function calibrationPage({ parts: [, name = "latest", tab = "overview"], query }, signal) {
   const found = await findCalibration(name);
   if (found === null) return { title: "Fit", content: noCalibration() };
+  if (signal.aborted) return {};
   const { report, listed } = found;
+  remember({}, ["calibrations", report.id, tab]); // A link to `latest` would open another day tomorrow.
+  const sameView = (id) => link(["calibrations", id, tab], { ...currentRoute().query, from: null });
   const [title, content] = TABS.get(tab) ?? ["Fit", () => empty("No such tab", "Choose one above.")];
   loadPlotly().catch(() => {}); // It loads beside the data. A chart reports a failure.
 
@@ -38,23 +44,29 @@ export async function calibrationPage({ parts: [, name = "latest", tab = "overvi
     h("h1", marketTime(report.as_of)),
     h("span.muted", `New York · ${report.model}`),
     standing(report),
+    latestNotice(found, sameView, signal),
     h(
       "div.row.push",
-      calibrationPicker(found, (id) => (location.hash = link(["calibrations", id, tab], query))),
+      calibrationPicker(found, (id) => (location.hash = sameView(id))),
       withdrawal(report, trouble),
-      h("a.button", { href: link(["pricer"], { calibration: report.id }) }, "Price off this"),
+      otherModel(report, trouble),
+      h("a.button", { href: link(["pricer"], { ...keptChoices("pricer"), calibration: report.id }) }, "Price off this"),
     ),
   );
-  const passedOver = name === "latest" && listed[0].id !== report.id && passedOverNotice(listed[0]);
+  const newest = listed.find(({ synthetic }) => synthetic === report.synthetic);
+  const passedOver = found.isLatest && newest.id !== report.id && !isUsable(newest) && passedOverNotice(newest);
+  const warnings = report.warnings.length > 0 && h("span.badge.fair", report.warnings.length);
+  const entries = [...TABS].map(([each, [label]]) => [each, [label, each === "data" && warnings]]);
   return {
     title: `${title} ${marketTime(report.as_of)}`,
     content: [
       header,
       trouble,
+      report.synthetic && h("div.notice.fair", "These quotes are synthetic. None of this is market data."),
       passedOver,
       reasons(report.quality),
-      tabs(name, tab, report),
-      later(() => content(report, query)),
+      tabs("Sides of the calibration", ["calibrations", report.id], entries, tab),
+      later(() => content(report, query, found)),
     ],
   };
 }
@@ -72,24 +84,21 @@ function withdrawal({ id, withdrawn_at: withdrawn }, trouble) {
     try {
       await post(path`calibrations/${id}/${verb}`);
     } catch (error) {
-      return fill(trouble, refusal(error));
+      return fill(trouble, refusal(error, change));
     }
-    history.replaceState(null, "", link(["calibrations", id]));
     return redraw();
   };
   return button(label, change, { "data-key": "withdrawal" });
 }
 
-function tabs(name, current, { warnings }) {
-  const entry = ([tab, [title]]) => {
-    const attributes = {
-      href: link(["calibrations", name, tab]),
-      "aria-current": tab === current && "page",
-      "data-key": tab,
-    };
-    return h("a", attributes, title, tab === "data" && warnings.length > 0 && h("span.badge.fair", warnings.length));
-  };
-  return h("nav.tabs", { "aria-label": "Sides of the calibration" }, [...TABS].map(entry));
+function otherModel({ model: own, snapshot_id: id }, trouble) {
+  const model = own === JOINT_MODEL ? PAPERS_MODEL : JOINT_MODEL;
+  const run = () =>
+    post(path`snapshots/${id}/recalibrate`, { query: { model, force: true } }).then(
+      () => (location.hash = link(["jobs"])),
+      (error) => fill(trouble, refusal(error, run)),
+    );
+  return button(`Run with ${model}`, run);
 }
 
 function reasons({ verdict, reasons: sentences }) {

@@ -1,5 +1,6 @@
 // A calibration's smiles, each with its row of the report and its quotes in vol points.
 import { getOnce, path } from "../kit/api.js";
+import { h } from "../kit/dom.js";
 import { days } from "../kit/format.js";
 import { nearest } from "../kit/numbers.js";
 import { empty } from "../kit/states.js";
@@ -48,6 +49,19 @@ export function chosenSmile(smiles, key) {
   const monthlies = smiles.filter((smile) => smile.root === smile.underlying);
   const usual = nearest(monthlies.length ? monthlies : smiles, (smile) => smile.years - MONTH);
   return smiles.find((smile) => smile.key === key) ?? usual;
+}
+
+/** Says that the expiry which an address names is not among these, so that another is not taken for it. */
+export function missingNotice(report, smiles, key) {
+  if (!key || smiles.some((smile) => smile.key === key)) return null;
+  const why = report.carried.some((each) => keyOf(each) === key)
+    ? "was carried, and has no quotes in"
+    : "is missing from";
+  return h(
+    "div.notice.fair",
+    { role: "status" },
+    `${key.replace("-", " ")} ${why} this calibration. Another is shown.`,
+  );
 }
 
 export function longName(smile) {

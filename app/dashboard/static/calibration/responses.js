@@ -2,7 +2,8 @@
 import { axis, chart, colour } from "../kit/chart.js";
 import { h } from "../kit/dom.js";
 import { DASH, number, percent, signed } from "../kit/format.js";
-import { card, table } from "../kit/parts.js";
+import { card } from "../kit/parts.js";
+import { table } from "../kit/table.js";
 
 const MOVES = [
   ["per_vix_point", "VIX futures, when VIX rises a point"],

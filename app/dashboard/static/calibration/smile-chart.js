@@ -1,9 +1,9 @@
 // One expiry: the model's vols through the bids and asks, and below them the same less the mid.
 import { axis, chart, colour, label } from "../kit/chart.js";
-import { number } from "../kit/format.js";
+import { number, plain } from "../kit/format.js";
 import { column, quantile } from "../kit/numbers.js";
 
-export function smileChart(smile, { height } = {}) {
+export function smileChart(smile, { height, strike } = {}) {
   const { quotes } = smile;
   const [x, halves] = [column(quotes, "strike"), quotes.map(({ bid, ask }) => (ask - bid) / 2)];
   const outside = quotes.filter(({ miss }) => miss !== 0);
@@ -55,6 +55,13 @@ export function smileChart(smile, { height } = {}) {
     yaxis2: axis("Model − mid", { domain: [0, 0.27], range: [-reach, reach], nticks: 5 }),
     shapes: [{ type: "line", line: { color: colour("market"), width: 1, dash: "dot" }, ...forward }],
   };
+  if (quotes.some((each) => each.strike === strike)) {
+    const color = colour("second");
+    layout.shapes.push({ type: "line", line: { color, width: 1.5 }, ...forward, x0: strike, x1: strike });
+    layout.annotations = [
+      { x: strike, y: 1, yref: "paper", text: plain(strike), font: { color }, showarrow: false, xanchor: "left" },
+    ];
+  }
   return chart(`The smile of ${smile.name}`, traces, layout, { height });
 }
 

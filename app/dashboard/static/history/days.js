@@ -5,7 +5,7 @@ import { card } from "../kit/parts.js";
 import { link } from "../kit/route.js";
 import { empty } from "../kit/states.js";
 
-const TICKS = 4;
+const TICKS = 3;
 // Past this many days, dots would hide the lines and be slow to draw.
 const MOST_DOTS = 60;
 const COLOURS = ["accent", "second", "good", "market"];
@@ -13,7 +13,10 @@ const COLOURS = ["accent", "second", "good", "market"];
 /** `days` are listed calibrations, oldest first. A series is [name, its value in a summary], and may have none. */
 export function dayChart(days, { title, note, decimals = 2, series, height = "low" }) {
   const times = days.map((day) => marketTime(day.as_of));
-  const [x, text] = [[...days.keys()], days.map((day, at) => label(`${times[at]}, ${day.verdict}`))];
+  const [x, text] = [
+    [...days.keys()],
+    days.map((day, at) => label(`${times[at]}, ${day.verdict}${day.synthetic ? ", synthetic" : ""}`)),
+  ];
   const traces = series.flatMap(([name, value], place) => {
     const [y, color] = [days.map((day) => value(day.summary) ?? null), colour(COLOURS[place])];
     if (y.every((each) => each === null)) return [];

@@ -1,9 +1,11 @@
 // What traders watch: at-the-money vols, skew and the futures, by day and as curves.
 import { get, path } from "../kit/api.js";
 import { axis, chart, colour, label } from "../kit/chart.js";
+import { button } from "../kit/controls.js";
 import { fill, h } from "../kit/dom.js";
 import { counted, marketTime } from "../kit/format.js";
 import { card, notes } from "../kit/parts.js";
+import { redraw } from "../kit/route.js";
 import { empty } from "../kit/states.js";
 import { dayChart } from "./days.js";
 
@@ -47,7 +49,7 @@ export function marketCharts(days, signal) {
       } catch (error) {
         faults.push(`${marketTime(day.as_of)} is left out. ${error.message}`);
         if ([0, 401, 429, 503].includes(error.status)) {
-          if (done + 1 < lacking.length) faults.push("Earlier days were not asked for. Load the page again.");
+          if (done + 1 < lacking.length) faults.push("Earlier days were not asked for.");
           break;
         }
       }
@@ -57,7 +59,11 @@ export function marketCharts(days, signal) {
         drawn = Date.now();
       }
     }
-    fill(status, faults.length > 0 && h("div.notice.poor", { role: "alert" }, notes(faults)));
+    fill(
+      status,
+      faults.length > 0 &&
+        h("div.notice.poor", { role: "alert" }, notes(faults), button("Try again", redraw, { class: "quiet" })),
+    );
     draw();
   }
 
@@ -72,7 +78,9 @@ function layOut(days) {
     return dayChart(days, { ...panel, series, height: "middle" });
   });
   const [vols, futures] = CURVES.map((panel) => curves(days, panel));
-  return [h("div.columns", byDay[0], byDay[1], vols), h("div.columns", byDay[2], byDay[3], futures)];
+  const series = [["VIX", (summary) => summary.market_vix_spot]];
+  const spot = dayChart(days, { title: "VIX", note: "the market's", series, height: "middle" });
+  return [h("div.columns", byDay[0], byDay[1], vols), h("div.columns", spot, byDay[2], byDay[3], futures)];
 }
 
 function figure({ tenors }, days, { field, scale }) {

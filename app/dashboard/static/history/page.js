@@ -1,28 +1,32 @@
 // The market, the fit and the parameters from day to day.
+import { JOINT_MODEL, PAPERS_MODEL } from "../jobs/settings.js";
 import { get } from "../kit/api.js";
 import { field, select } from "../kit/controls.js";
 import { h } from "../kit/dom.js";
 import { DASH, count, counted, marketTime, number } from "../kit/format.js";
-import { badge, card, table } from "../kit/parts.js";
+import { badge, card } from "../kit/parts.js";
 import { choose, link } from "../kit/route.js";
 import { empty, noCalibration } from "../kit/states.js";
+import { table } from "../kit/table.js";
 import { marketCharts } from "./market.js";
 import { trends } from "./trends.js";
 
 const PAGE = 500;
 const MOST = 2000;
-const MODELS = ["lv-vix-joint", "lv-vix"];
 
 export async function historyPage({ query }, signal) {
-  const [latest] = (await get("calibrations", { limit: 1 })).items;
-  if (!latest) return { title: "History", content: noCalibration() };
-  const model = query.model ?? latest.model;
+  const howMany = async (filter) => (await get("calibrations", { ...filter, limit: 1 })).total;
+  const [all, real] = await Promise.all([howMany(), howMany({ synthetic: false })]);
+  if (all === 0) return { title: "History", content: noCalibration() };
+  // A run of the paper's model, for comparison, must not hide the days of the usual one.
+  const model =
+    query.model ?? ((await howMany({ model: JOINT_MODEL, synthetic: real === 0 })) ? JOINT_MODEL : PAPERS_MODEL);
   const { items, total } = await fetchMany({ model, as_of_from: query.from, as_of_to: query.to });
   // The list has the last run of each valuation time first, and a Map keeps the last that it is given.
   const days = [
     ...new Map(
       items
-        .filter((item) => !item.withdrawn_at)
+        .filter((item) => !item.withdrawn_at && !(item.synthetic && real > 0))
         .reverse()
         .map((item) => [item.as_of, item]),
     ).values(),
@@ -32,7 +36,7 @@ export async function historyPage({ query }, signal) {
     total > items.length && `, from the latest ${count(items.length)} of ${count(total)}; set dates to see the rest`;
   const header = h(
     "div.row.fields",
-    h("div", h("h1", "History"), h("span.muted", note, cut)),
+    h("div", h("h1", "History"), h("span.muted", note, cut), real === 0 && [" ", badge("synthetic")]),
     filters({ ...query, model }),
   );
   const nothing = h("div.card", empty(`No ${model} calibration between these dates`));
@@ -66,7 +70,10 @@ function filters(query) {
   return h(
     "form.row.fields.push",
     { onsubmit },
-    field("Model", select(MODELS, { name: "model", value: query.model, onchange, "data-key": "model" })),
+    field(
+      "Model",
+      select([JOINT_MODEL, PAPERS_MODEL], { name: "model", value: query.model, onchange, "data-key": "model" }),
+    ),
     field("From", date("from")),
     field("To", date("to")),
     h("button", { "data-key": "show" }, "Show"),
@@ -78,7 +85,12 @@ function listing(items) {
     const fit = ({ summary }) => summary[name.toLowerCase()];
     return [
       { title: `${name} quotes`, cell: (item) => count(fit(item)?.quotes) },
-      { title: `${name} inside`, unit: "% of quotes", cell: (item) => number(fit(item)?.inside_percent, 1) },
+      {
+        title: `${name} inside`,
+        unit: "% of quotes",
+        cell: (item) => number(fit(item)?.inside_percent, 1),
+        isWorstLow: true,
+      },
       { title: `${name} error`, unit: "vol points", cell: (item) => number(fit(item)?.rmse_vol_points) },
     ];
   };
@@ -90,14 +102,19 @@ function listing(items) {
     {
       title: "Verdict",
       kind: "text",
-      cell: (item) => [badge(item.verdict), item.withdrawn_at && [" ", badge("withdrawn")]],
+      cell: (item) => [
+        badge(item.verdict),
+        item.withdrawn_at && [" ", badge("withdrawn")],
+        item.synthetic && [" ", badge("synthetic")],
+      ],
     },
     ...market("SPX"),
     ...market("VIX"),
-    { title: "VIX spot", unit: "model", cell: ({ summary }) => number(summary.vix_spot) },
+    { title: "VIX", unit: "market", cell: ({ summary }) => number(summary.market_vix_spot) },
+    { title: "VIX", unit: "model", cell: ({ summary }) => number(summary.vix_spot) },
     { title: "k", unit: "a year", cell: ({ summary }) => number(summary.k) },
     { title: "Correlation", unit: "SPX with VIX", cell: ({ summary }) => number(summary.correlation) },
-    { title: "Start", cell: (item) => (item.started_from_id ? "warm" : "cold") },
+    { title: "Start", kind: "text", cell: (item) => (item.started_from_id ? "warm" : "cold") },
     { title: "Warnings", cell: warnings },
   ];
   return card({ title: "Calibrations", note: "latest first" }, table(columns, items, { height: "tall" }));

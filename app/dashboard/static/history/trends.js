@@ -16,7 +16,14 @@ const FIT = [
   { title: "VIX error", note: "RMS, vol points", series: [["VIX", ({ vix }) => vix?.rmse_vol_points]] },
 ];
 const PARAMETERS = [
-  { title: "VIX spot", note: "the model's, index points", series: [["VIX spot", (summary) => summary.vix_spot]] },
+  {
+    title: "VIX spot",
+    note: "index points",
+    series: [
+      ["Market", (summary) => summary.market_vix_spot],
+      ["Model", (summary) => summary.vix_spot],
+    ],
+  },
   { title: "Mean reversion k", note: "a year", series: [["k", ({ k }) => k]] },
   {
     title: "Correlation",

@@ -64,9 +64,17 @@ function themed(layout) {
 /** Draws itself once it has a size, follows that size, and frees plotly's listeners when it leaves the page. */
 class Chart extends HTMLElement {
   #plot = h("div");
-  #sizes = new ResizeObserver(() => this.#draw().catch((error) => fill(this, failure(error))));
+  #sizes = new ResizeObserver(() =>
+    this.#draw().catch((error) =>
+      fill(
+        this,
+        failure(error, () => this.connectedCallback()),
+      ),
+    ),
+  );
 
   connectedCallback() {
+    this.#sizes.disconnect();
     this.setAttribute("aria-busy", "true");
     fill(this, this.#plot);
     this.#sizes.observe(this);

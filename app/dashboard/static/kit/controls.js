@@ -55,6 +55,14 @@ export function filledIn(form) {
   return Object.fromEntries(entries.map(([name, value]) => [name, typed(name, value)]));
 }
 
+/** What is wrong with the first field that is invalid, which it names by its label. Null if none is. */
+export function faultOf(form) {
+  const control = [...form.elements].find((each) => each.willValidate && !each.validity.valid);
+  for (const each of form.elements) each.ariaInvalid = each === control ? "true" : null;
+  const label = control?.ariaLabel ?? control?.labels[0].firstChild.textContent;
+  return control ? { message: `${label}: ${control.validationMessage}`, status: 422 } : null;
+}
+
 export function onSubmit(action) {
   return (event) => {
     event.preventDefault();

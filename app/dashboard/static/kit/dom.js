@@ -18,9 +18,36 @@ export function fill(element, ...children) {
   return element;
 }
 
-/** Refill an element, and keep the keyboard's place on the control that has the same `data-key`. */
+let lostKey = null;
+
+/**
+ * Refill an element, and keep the keyboard's place on the control that has the same `data-key`.
+ * If that control comes only with a later refill, as after a request, the keyboard goes back to it then.
+ */
 export function refill(element, ...children) {
-  const key = element.contains(document.activeElement) && document.activeElement.dataset.key;
+  const active = document.activeElement;
+  if (element.contains(active) && active !== element) lostKey = active.dataset.key;
+  else if (!active.matches("body, main")) lostKey = null;
   fill(element, children);
-  if (key) element.querySelector(`[data-key="${CSS.escape(key)}"]`)?.focus({ preventScroll: true });
+  if (lostKey) element.querySelector(`[data-key="${CSS.escape(lostKey)}"]`)?.focus({ preventScroll: true });
+}
+
+/**
+ * Refill an element, but keep each node that has the same tag and `data-key` as its replacement, with its listeners.
+ * So neither a click that is under way nor a selection of text is lost.
+ */
+export function patch(element, ...children) {
+  const [before, after] = [[...element.childNodes], [...fill(h("div"), children).childNodes]];
+  for (const [at, node] of after.entries()) {
+    const old = before[at];
+    if (!old) element.append(node);
+    else if (old.nodeName !== node.nodeName || old.dataset?.key !== node.dataset?.key) old.replaceWith(node);
+    else if (old instanceof Text) old.data === node.data || (old.data = node.data);
+    else {
+      for (const name of old.getAttributeNames()) if (!node.hasAttribute(name)) old.removeAttribute(name);
+      for (const { name, value } of node.attributes) old.setAttribute(name, value);
+      patch(old, [...node.childNodes]);
+    }
+  }
+  for (const old of before.slice(after.length)) old.remove();
 }

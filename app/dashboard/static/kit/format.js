@@ -67,12 +67,6 @@ export function marketTime(moment) {
   return NEW_YORK.format(new Date(moment));
 }
 
-/** A message of the service, with its times written as the pages write theirs. */
-export function withMarketTimes(message) {
-  const written = (moment) => (Number.isNaN(Date.parse(moment)) ? moment : marketTime(moment));
-  return message.replace(/\d{4}-\d\d-\d\dT\d\d:\d\d:00[-+]\d\d:\d\d/g, written);
-}
-
 export function localTime(moment) {
   return LOCAL.format(new Date(moment));
 }

@@ -15,29 +15,29 @@ export function forgetKey() {
   showKeyState();
 }
 
+export function keepKey({ key, isRemembered }) {
+  forgetKey();
+  (isRemembered ? localStorage : sessionStorage).setItem(NAME, key);
+  showKeyState();
+}
+
 export function showKeyState() {
   document.getElementById("forget-key").hidden = storedKey() === null;
 }
 
-/** Resolves to whether a key was given. Requests that are refused together share one dialog. */
+/** Resolves to {key, isRemembered}, or to false. Requests that are refused together share one dialog. */
 export function askForKey(reason) {
   asking ??= new Promise((resolve) => {
     const input = h("input", { type: "password", required: true, autocomplete: "off", pattern: "\\s*[!-~]+\\s*" });
     const remember = checkbox("Remember it in this browser");
-    const keep = () => {
-      forgetKey();
-      (remember.control.checked ? localStorage : sessionStorage).setItem(NAME, input.value.trim());
-      showKeyState();
-      dialog.close("given");
-    };
     const closed = () => {
       dialog.remove();
       asking = null;
-      resolve(dialog.returnValue === "given");
+      resolve(dialog.returnValue === "given" && { key: input.value.trim(), isRemembered: remember.control.checked });
     };
     const form = h(
       "form.stack",
-      { onsubmit: onSubmit(keep) },
+      { onsubmit: onSubmit(() => dialog.close("given")) },
       h("h1", "Enter an API key"),
       h("p.muted", reason),
       field("API key", input),

@@ -2,12 +2,11 @@
 import { button } from "./controls.js";
 import { h } from "./dom.js";
 import { count } from "./format.js";
-import { choose } from "./route.js";
 
-export function pager({ items, total, limit, offset }) {
+/** `go` takes the new offset. */
+export function pager({ items, total, limit, offset }, go) {
   if (total <= limit && offset === 0) return null;
-  const step = (label, to, disabled) =>
-    button(label, () => choose({ offset: to || null }), { disabled, "data-key": label });
+  const step = (label, to, disabled) => button(label, () => go(to || null), { disabled, "data-key": `${label} ${to}` });
   return h(
     "div.row",
     h(

@@ -1,5 +1,7 @@
 // The blocks that pages are made of.
 import { h } from "./dom.js";
+import { currentRoute, link, liveLink } from "./route.js";
+import { inPageWords } from "./wording.js";
 
 export function card({ title, note, tools }, ...content) {
   const header = h("header.row", h("h2", title), note && h("span.muted", note), tools && h("div.row.push", tools));
@@ -32,25 +34,17 @@ export function notes(sentences) {
 }
 
 export function warningsNotice(sentences) {
-  return sentences.length > 0 && h("div.notice.fair.bounded", sentences.length > 1 ? notes(sentences) : sentences);
+  const said = sentences.map(inPageWords);
+  return said.length > 0 && h("div.notice.fair.bounded", { tabindex: 0 }, said.length > 1 ? notes(said) : said);
 }
 
-/**
- * A column is {title, unit, hint, kind, cell}: figures, unless `kind` is "text" or "prose".
- * Where `fault` gives a message for a row, or `warning` does, it runs the table's width beneath that row.
- */
-export function table(columns, rows, { height = "", fault = () => null, warning = () => null } = {}) {
-  const shown = columns.filter(Boolean);
-  const heading = ({ title, unit, hint, kind }) =>
-    h("th", { scope: "col", class: kind, title: hint }, title, unit && h("small", unit));
-  const line = (row, index) => [
-    h(
-      "tr",
-      shown.map(({ kind, cell }) => h("td", { class: kind }, cell(row, index))),
-    ),
-    fault(row) && h("tr.fault", h("td.prose.bad", { colspan: shown.length }, fault(row))),
-    warning(row) && h("tr.fault", h("td.prose.doubtful", { colspan: shown.length }, warning(row))),
-  ];
-  const content = h("table", h("thead", h("tr", shown.map(heading))), h("tbody", rows.map(line)));
-  return h("div", { class: `scroll ${height}` }, content);
+/** `entries` are [name, content]. Each leads to `parts` and its name, with the choices that the address has by then. */
+export function tabs(label, parts, entries, current) {
+  const tab = ([name, content]) =>
+    liveLink(
+      () => link([...parts, name], currentRoute().query),
+      { "aria-current": name === current && "page", "data-key": name },
+      content,
+    );
+  return h("nav.tabs", { "aria-label": label }, entries.map(tab));
 }

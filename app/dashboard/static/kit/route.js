@@ -1,4 +1,5 @@
 // The address after the #, such as #/calibrations/ID/smiles?expiry=SPX-2025-09-19. It holds all that a page shows.
+import { h } from "./dom.js";
 
 export function currentRoute() {
   const [place, ...search] = location.hash.replace(/^#\/?/, "").split("?");
@@ -11,9 +12,28 @@ export function link(parts, query = {}) {
 }
 
 /** Note a choice in the address, without drawing the page again. */
-export function remember(changes) {
-  const { parts, query } = currentRoute();
-  history.replaceState(null, "", link(parts, { ...query, ...changes }));
+export function remember(changes, parts = currentRoute().parts) {
+  history.replaceState(null, "", link(parts, { ...currentRoute().query, ...changes }));
+  for (const anchor of document.querySelectorAll("a[data-live]")) anchor.href = anchor.destination();
+}
+
+/** A link whose `destination` follows each choice that is remembered. */
+export function liveLink(destination, attributes, ...content) {
+  return Object.assign(h("a", { href: destination(), "data-live": true, ...attributes }, content), { destination });
+}
+
+/** Keep a page's choices for as long as the tab is open, for its link in the top bar to bring back. */
+export function keepChoices(page, query) {
+  try {
+    sessionStorage.setItem(`vdv-${page}`, JSON.stringify(query));
+  } catch {
+    // With no room, they are still in the address and its history.
+  }
+  document.querySelector(`[data-page="${page}"]`).href = link([page], query);
+}
+
+export function keptChoices(page) {
+  return JSON.parse(sessionStorage.getItem(`vdv-${page}`)) ?? {};
 }
 
 export function redraw() {
@@ -24,4 +44,18 @@ export function redraw() {
 export function choose(changes) {
   const { parts, query } = currentRoute();
   location.hash = link(parts, { ...query, ...changes });
+}
+
+/** A list of objects that an address holds as JSON. */
+export function listIn(query, name) {
+  try {
+    return JSON.parse(query[name] ?? "[]").map((each) => ({ ...each }));
+  } catch {
+    throw unreadableLink();
+  }
+}
+
+export function unreadableLink() {
+  const message = "Part of this link cannot be read: it may have been cut short. Choose a page above to start afresh.";
+  return Object.assign(new Error(message), { status: 400 });
 }

@@ -1,7 +1,10 @@
 // What stands in for content that is absent, on its way, or failed.
 import { button } from "./controls.js";
-import { fill, h } from "./dom.js";
+import { h, refill } from "./dom.js";
 import { notes } from "./parts.js";
+import { inPageWords } from "./wording.js";
+
+const PASSING = [0, 401, 429, 500, 502, 503, 504];
 
 export function empty(title, explanation, action) {
   return h("div.state", h("h2", title), explanation && h("p", explanation), action);
@@ -19,25 +22,30 @@ export function loading(what = "Loading") {
 export function failure(error, retry) {
   if (!("status" in error)) console.error(error);
   const title = { 404: "Not found", 410: "Deleted" }[error.status] ?? "This cannot be shown";
-  return h("div", { role: "alert" }, empty(title, error.message, retry && button("Try again", retry)));
+  return h(
+    "div",
+    { role: "alert" },
+    empty(title, inPageWords(error.message), retry && button("Try again", retry, { "data-key": "again" })),
+  );
 }
 
 /** A refusal beside the form that caused it, with any faults that its first sentence leaves out. */
-export function refusal(error) {
+export function refusal(error, retry) {
   const others = (error.faults ?? []).filter(({ message }) => !error.message.includes(message));
-  const listed = others.slice(0, 10).map(({ location, message }) => `${location}: ${message}`);
-  return h("div.notice.poor", { role: "alert" }, error.message, listed.length > 0 && notes(listed));
+  const listed = others.slice(0, 10).map(({ location, message }) => inPageWords(`${location}: ${message}`));
+  const again = retry && PASSING.includes(error.status) && [" ", button("Try again", retry, { class: "quiet" })];
+  return h("div.notice.poor", { role: "alert" }, inPageWords(error.message), again, listed.length > 0 && notes(listed));
 }
 
 /** An element that shows a spinner until `make` gives its content. */
 export function later(make, what) {
   const element = h("div.stack");
   const attempt = async () => {
-    fill(element, loading(what));
+    refill(element, loading(what));
     try {
-      fill(element, await make());
+      refill(element, await make());
     } catch (error) {
-      fill(element, failure(error, attempt));
+      refill(element, failure(error, attempt));
     }
   };
   attempt();

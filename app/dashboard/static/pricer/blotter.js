@@ -1,38 +1,39 @@
 // The positions, with each one's price and Greeks for one unit.
 import { button, numberInput } from "../kit/controls.js";
 import { h } from "../kit/dom.js";
-import { number, percent } from "../kit/format.js";
-import { table } from "../kit/parts.js";
+import { number, percent, signed } from "../kit/format.js";
+import { table } from "../kit/table.js";
+import { inPageWords } from "../kit/wording.js";
 import { GREEKS, flags, margin } from "../risk/greeks.js";
-import { describe } from "./instruments.js";
+import { describe, labelOf } from "./instruments.js";
 
 /** `results` may be absent, as after a refusal. `edit(index, position)` changes a position, or removes it. */
 export function blotter(positions, results, edit) {
   const rows = positions.map((position, at) => ({ ...results?.[at], position }));
   const any = (name) => rows.some((row) => row[name] != null);
   const quantity = ({ position }, at) => {
+    const size = "vega_notional" in position ? "vega_notional" : "quantity";
+    // What is no number gives way to the size that the totals are of.
     const onchange = ({ target }) =>
-      target.reportValidity() && edit(at, { ...position, quantity: Number(target.value) });
-    const name = `Quantity of ${nameOf(position)}`;
-    return numberInput({
-      value: position.quantity,
-      required: true,
-      onchange,
-      "aria-label": name,
-      "data-key": `quantity ${at}`,
-    });
+      target.value ? edit(at, { ...position, [size]: Number(target.value) }) : (target.value = position[size]);
+    const name = `${labelOf(size)} of ${describe(position)}`;
+    const input = numberInput({ value: position[size], onchange, "aria-label": name, "data-key": `quantity ${at}` });
+    return [input, size !== "quantity" && h("small.muted", "vega notional")];
   };
   const remove = ({ position }, at) =>
     button("Remove", () => edit(at, null), {
       class: "quiet",
-      "aria-label": `Remove ${nameOf(position)}`,
+      "aria-label": `Remove ${describe(position)}`,
       "data-key": `remove ${at}`,
     });
   const instrument = (row) => [
-    nameOf(row.position),
+    describe(row.position),
     flags(row),
-    row.instrument && h("small.muted", describe(row.instrument)),
+    row.legs
+      ? row.legs.map((leg) => h("small.muted", `${describe({ legs: [leg.instrument] })} at ${number(leg.price, 4)}`))
+      : row.instrument && h("small.muted", describe(row.instrument)),
   ];
+  const said = (name) => (row) => row[name] && inPageWords(row[name]);
   const columns = [
     { title: "Instrument", kind: "prose name", cell: instrument },
     { title: "Quantity", cell: quantity },
@@ -42,19 +43,17 @@ export function blotter(positions, results, edit) {
       cell: (row) => [h("strong.price", number(row.price, 4)), margin(row.standard_error, 4)],
     },
     { title: "Vol", unit: "implied", cell: (row) => percent(row.implied_vol) },
+    any("market_vol") && { title: "Market vol", cell: (row) => percent(row.market_vol) },
+    any("edge") && { title: "Edge", unit: "model less market", cell: ({ edge }) => signed(edge, 4) },
     { title: "Forward", cell: ({ forward }) => number(forward) },
     ...GREEKS.map(
       ([name, title, unit, decimals]) => any(name) && { title, unit, cell: (row) => greek(row, name, decimals) },
     ),
     { title: "", cell: remove },
   ];
-  return table(columns, rows, { height: "dense", fault: (row) => row.error, warning: (row) => row.warning });
+  return table(columns, rows, { height: "dense", isSortable: false, fault: said("error"), warning: said("warning") });
 }
 
 function greek(row, name, decimals) {
   return [number(row[name], decimals), margin(row.greek_errors?.[name], decimals)];
-}
-
-function nameOf(position) {
-  return position.symbol ?? describe(position);
 }

@@ -1,10 +1,10 @@
-// Choosing a root and an expiry: one that the calibration lists, or any other trading day.
+// Choosing a root and an expiry: one that the calibration lists, a tenor, or any other trading day.
 import { field, offer } from "../kit/controls.js";
 import { h } from "../kit/dom.js";
 import { days } from "../kit/format.js";
 import { nearest } from "../kit/numbers.js";
 
-const OTHER = "other";
+const [OTHER, TENOR] = ["other", "tenor"];
 const MONTH = 30 / 365;
 const ROOTS = {
   SPX: [
@@ -14,32 +14,56 @@ const ROOTS = {
   VIX: ["VIX", "VIXW"],
 };
 
-/** `show(underlying)` lists that market's expiries, and `value()` is {root, expiry, forward}. */
-export function expiryFields({ fit }) {
-  const options = fit.expiries.filter(({ root }) => root.startsWith("VIX"));
-  const futures = fit.futures.filter(({ expiry }) => !options.some((other) => other.expiry === expiry));
-  const listed = {
-    SPX: fit.expiries.filter(({ root }) => root.startsWith("SPX")),
-    VIX: [...options, ...futures.map((each) => ({ ...each, root: "VIX", forward: each.market }))].sort(
-      (a, b) => a.years - b.years,
-    ),
-  };
-  const [choice, root, date] = [h("select"), h("select"), h("input", { type: "date", required: true })];
-  const others = [field("Root", root), field("Date", date)];
-  let series = [];
+/** A calibration's expiries on SPX or VIX, quoted or carried, in order. */
+export function listedSeries({ fit, carried }, underlying) {
+  const options = [...fit.expiries, ...carried].filter(({ root }) => root.startsWith(underlying));
+  const futures = fit.futures
+    .filter(({ expiry }) => underlying === "VIX" && !options.some((other) => other.expiry === expiry))
+    .map((each) => ({ ...each, root: "VIX", forward: each.market }));
+  return [...options, ...futures].sort((a, b) => a.years - b.years);
+}
 
-  const listedField = field("Expiry", choice);
-  const showOthers = () =>
-    others.forEach((each) => (each.hidden = each.control.disabled = listedField.hidden || choice.value !== OTHER));
+/** The quoted monthly that is nearest to a month away. */
+export function usualSeries(series, underlying) {
+  const quoted = series.filter(({ forward }) => forward);
+  const monthlies = quoted.filter(({ root }) => root === underlying);
+  return nearest(monthlies.length ? monthlies : quoted, ({ years }) => years - MONTH);
+}
+
+/** `value()` is {root, expiry, forward}. `show(underlying, earlier)` lists that market's, on an earlier value. */
+export function expiryFields(report) {
+  const [choice, root, date] = [h("select"), h("select"), h("input", { type: "date", required: true })];
+  const tenor = h("input", { value: "3M", size: 4, required: true, title: "Such as 10D, 2W, 3M or 1Y" });
+  const [listedField, others, tenorField] = [
+    field("Expiry", choice),
+    [field("Root", root), field("Date", date)],
+    field("Tenor", tenor),
+  ];
+  let [series, market] = [[], null];
+
+  const showOthers = () => {
+    for (const each of [...others, tenorField]) {
+      each.hidden = each.control.disabled =
+        listedField.hidden || choice.value !== (each === tenorField ? TENOR : OTHER);
+    }
+  };
   choice.addEventListener("change", showOthers);
 
-  function show(underlying) {
-    series = listed[underlying];
-    const monthlies = series.filter((each) => each.root === underlying);
-    const usual = series.indexOf(nearest(monthlies.length ? monthlies : series, ({ years }) => years - MONTH));
-    const names = series.map((each, at) => [at, `${each.root} ${each.expiry} · ${days(each.years)} d`]);
-    offer(choice, [...names, [OTHER, "Another date…"]], usual);
-    offer(root, ROOTS[underlying]);
+  function show(underlying, earlier) {
+    [series, market] = [listedSeries(report, underlying), underlying];
+    const name = (each) => `${each.root} ${each.expiry} · ${days(each.years)} d${each.quoted_at ? " · carried" : ""}`;
+    const isEarlier = (each) => each.root === earlier.root && each.expiry === earlier.expiry;
+    let chosen = earlier ? series.findIndex(isEarlier) : series.indexOf(usualSeries(series, underlying));
+    if (chosen < 0) {
+      chosen = !earlier || earlier.isTenor ? TENOR : OTHER;
+      if (earlier) (earlier.isTenor ? tenor : date).value = earlier.expiry;
+    }
+    offer(
+      choice,
+      [...series.map((each, at) => [at, name(each)]), [TENOR, "A tenor…"], [OTHER, "Another date…"]],
+      chosen,
+    );
+    offer(root, ROOTS[underlying], earlier?.root);
     showOthers();
   }
 
@@ -48,6 +72,9 @@ export function expiryFields({ fit }) {
     showOthers();
   }
 
-  const value = () => series[choice.value] ?? { root: root.value, expiry: date.value };
-  return { fields: [listedField, others], show, enable, value };
+  const typed = () =>
+    choice.value === TENOR
+      ? { root: market, expiry: tenor.value.trim(), isTenor: true }
+      : { root: root.value, expiry: date.value };
+  return { fields: [listedField, tenorField, others], show, enable, value: () => series[choice.value] ?? typed() };
 }

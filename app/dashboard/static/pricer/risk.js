@@ -3,21 +3,20 @@ import { post } from "../kit/api.js";
 import { checkbox } from "../kit/controls.js";
 import { fill, h } from "../kit/dom.js";
 import { counted } from "../kit/format.js";
-import { remember } from "../kit/route.js";
 import { empty, later } from "../kit/states.js";
 import { bucketCards } from "../risk/buckets.js";
 import { gridCard } from "../risk/grid.js";
 import { totalsStrip } from "../risk/totals.js";
 
 /** Gives {toggle, element, show}. `show(request, results)` follows each pricing, and `show()` clears it. */
-export function riskSection(query) {
+export function riskSection(query, onchange) {
   const element = h("div.stack");
   const toggle = checkbox("Portfolio risk", { checked: "risk" in query, onchange: () => show(...latest) });
   let [latest, queue] = [[], Promise.resolve()];
 
   function show(request, results) {
     const own = (latest = [request, results]);
-    remember({ risk: toggle.control.checked ? 1 : null });
+    onchange({ risk: toggle.control.checked ? 1 : null });
     if (!toggle.control.checked || !results?.length) return fill(element);
     const failed = results.filter((result) => result.error).length;
     if (failed)
@@ -37,7 +36,7 @@ export function riskSection(query) {
       "Repricing each scenario",
     );
     const buckets = later(
-      ask({ buckets: true }, (answer) => bucketCards(answer.buckets)),
+      ask({ buckets: true }, (answer) => bucketCards(answer)),
       "Finding the risk to each expiry's quotes",
     );
     return fill(element, whole, buckets);

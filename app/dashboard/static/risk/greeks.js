@@ -21,10 +21,11 @@ export function margin(error, decimals) {
   );
 }
 
-export function flags({ extrapolated, beyond_quotes: isBeyond }) {
+export function flags({ extrapolated, beyond_quotes: isBeyond, carried }) {
   const flag = (word, title) => [" ", h("span.badge.fair", { title }, word)];
   return [
     extrapolated && flag("extrapolated", "The expiry lies past the calibrated horizon"),
+    carried && flag("carried", "The snapshot lacked this expiry, which comes from the calibration before"),
     isBeyond && flag("beyond quotes", "No option this far from the money was quoted"),
   ];
 }

@@ -1,7 +1,8 @@
 // The SPX × VIX grid as a table, shaded by the size of each profit or loss.
 import { h } from "../kit/dom.js";
 import { number, signed } from "../kit/format.js";
-import { card, table, warningsNotice } from "../kit/parts.js";
+import { card, warningsNotice } from "../kit/parts.js";
+import { table } from "../kit/table.js";
 import { shading } from "./shading.js";
 
 export function gridCard({ scenarios, spx_spot: spx, vix_spot: vix }) {
@@ -21,5 +22,9 @@ export function gridCard({ scenarios, spx_spot: spx, vix_spot: vix }) {
     })),
   ];
   const note = "profit in $ after an instant move; each cell is a full repricing, with vols moving as the model's do";
-  return card({ title: "SPX and VIX grid", note }, table(columns, shifts), warningsNotice(warnings));
+  return card(
+    { title: "SPX and VIX grid", note },
+    table(columns, shifts, { isSortable: false }),
+    warningsNotice(warnings),
+  );
 }

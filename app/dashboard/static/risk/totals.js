@@ -2,7 +2,14 @@
 import { money, number } from "../kit/format.js";
 import { figures } from "../kit/parts.js";
 
-export function totalsStrip({ value, theta, vix_delta: vixDelta, minimum_variance_delta: hedge, spx, vix }) {
+export function totalsStrip({
+  market_value: value,
+  theta,
+  vix_delta: vixDelta,
+  minimum_variance_delta: hedge,
+  spx,
+  vix,
+}) {
   const futures = spx.futures_value + vix.futures_value;
   const second = (name, greeks) => [
     [`${name} gamma`, money(greeks.gamma), "delta a point"],
@@ -11,7 +18,7 @@ export function totalsStrip({ value, theta, vix_delta: vixDelta, minimum_varianc
     [`${name} volga`, money(greeks.volga), "vega a vol point"],
   ];
   const strip = figures([
-    ["Value", money(value - futures), futures ? "$, futures left out" : "$"],
+    ["Value", money(value), futures ? "$, futures left out" : "$"],
     ["SPX delta", money(spx.delta), "$ a point of forwards"],
     ["Min. variance delta", money(hedge), "$ a point of SPX"],
     ...second("SPX", spx),

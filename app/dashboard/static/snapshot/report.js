@@ -3,8 +3,10 @@ import { download, getOnce, path } from "../kit/api.js";
 import { button } from "../kit/controls.js";
 import { fill, h } from "../kit/dom.js";
 import { DASH, count, days, marketTime, number, percent, plain, size } from "../kit/format.js";
-import { card, figures, notes, table } from "../kit/parts.js";
+import { card, figures, notes } from "../kit/parts.js";
 import { later, refusal } from "../kit/states.js";
+import { table } from "../kit/table.js";
+import { inPageWords } from "../kit/wording.js";
 
 const LISTED = 100;
 
@@ -26,7 +28,7 @@ export function dataReport(snapshotId, warnings) {
 }
 
 function warningsCard(warnings) {
-  return card({ title: "Warnings" }, warnings.length ? notes(warnings) : h("p.muted", "None."));
+  return card({ title: "Warnings" }, warnings.length ? notes(warnings.map(inPageWords)) : h("p.muted", "None."));
 }
 
 function headline(data) {
@@ -46,7 +48,7 @@ function files(data, snapshot) {
   const original = ({ position, name, size: bytes }) => {
     const save = () =>
       download(name ?? "snapshot", path`snapshots/${snapshot.id}/files/${position}`).catch((error) =>
-        fill(trouble, refusal(error)),
+        fill(trouble, refusal(error, save)),
       );
     return button(`Download ${name ?? "the file"} (${size(bytes)})`, save, { class: "quiet wraps" });
   };
@@ -57,7 +59,7 @@ function files(data, snapshot) {
     { title: "Rows", cell: ({ rows }) => count(rows) },
     { title: "Its time", unit: "New York", kind: "text", cell: ({ as_of: asOf }) => (asOf ? marketTime(asOf) : DASH) },
   ];
-  const time = h("p.muted", `Valued at ${marketTime(data.as_of)}: ${data.as_of_source}`);
+  const time = h("p.muted", `Valued at ${marketTime(data.as_of)}: ${inPageWords(data.as_of_source)}`);
   return card({ title: "Files", tools: snapshot.files.map(original) }, table(columns, data.files), time, trouble);
 }
 
@@ -87,11 +89,9 @@ function arbitrage({ arbitrage: found }) {
     "p.muted",
     "No vertical, butterfly or calendar spread can be bought for less than nothing at the bids and asks.",
   );
-  const cut = tradable.length > LISTED && h("p.muted", `These are the largest ${LISTED}.`);
   return card(
     { title: "Arbitrage in the quotes", note },
-    tradable.length ? table(columns, tradable.slice(0, LISTED), { height: "short" }) : none,
-    cut,
+    tradable.length ? table(columns, tradable, { height: "short", most: LISTED }) : none,
   );
 }
 
@@ -101,7 +101,7 @@ function expiries({ slices, empty_expiries: emptied }) {
       .map(([reason, many]) => `${reason} ${count(many)}`)
       .join(", ");
   const columns = [
-    { title: "Expiry", kind: "text", cell: ({ root, expiry }) => `${root} ${expiry}` },
+    { title: "Expiry", kind: "text", cell: ({ root, expiry }) => `${root} ${expiry}`, rank: ({ years }) => years },
     { title: "Days", cell: ({ years }) => days(years) },
     { title: "Forward", cell: ({ forward }) => number(forward) },
     { title: "From", kind: "text", cell: (slice) => slice.forward_source },
