@@ -48,7 +48,7 @@ DOCS_FILES = "/static-offline-docs"
 PAGES = ("/dashboard", "/docs", "/openapi.json", DOCS_FILES)
 """The paths that the OpenAPI document leaves out."""
 TRANSIT_BYTES = 256 * 2**20
-"""The memory allowed for all the request bodies that are waiting, and again for all the answers being read."""
+"""The bytes of memory allowed for all waiting request bodies, and as many again for all responses being sent."""
 
 
 def create_app(
@@ -59,7 +59,10 @@ def create_app(
     exposed: bool = False,
     broker_is_up: BrokerIsUp = lambda: None,
 ) -> FastAPI:
-    """The routes, on a migrated database. The caller runs the workers, and says if it listens beyond loopback."""
+    """Build the FastAPI application on a database that is already migrated.
+
+    The caller runs the workers, and sets `exposed` if the server listens beyond loopback.
+    """
     cache = CalibrationCache(partial(load, database), size=settings.cached_calibrations)
     memory, queue = Memory(database), Queue(database, settings)
     bodies, answers = Allowance(max(TRANSIT_BYTES, 2 * settings.max_body_bytes)), Allowance(TRANSIT_BYTES)
@@ -103,7 +106,7 @@ async def _serving(context: Context) -> AsyncIterator[None]:
 
 
 def _add_middleware(app: FastAPI, context: Context) -> None:
-    """The last one added is the first to see a request."""
+    """Add the middleware to `app`. The last one added is the first to see a request."""
     if context.settings.fast_lane:
         app.add_middleware(FastLane, owner=app, router=pricing.router)
     if origins := context.settings.cors_origins:

@@ -15,9 +15,9 @@ from vdv_app.kit.lanes import SLOW, Turn, in_turn
 from vdv_app.problems import documented
 
 MOST_PATH_DAYS = 120_000_000
-"""Several seconds of one core."""
+"""The limit on paths times simulated days in one request: several seconds of one core."""
 SAMPLE_BYTES = 64
-"""The memory that one path takes for each time."""
+"""The bytes of memory that one simulated path takes for each time at which VIX is binned."""
 router = APIRouter(prefix="/calibrations", tags=["calibrations"], responses=documented(404, 422, 429, 503))
 
 
@@ -54,7 +54,7 @@ class ConsistencyQuery(LatestQuery):
 
 
 class ConsistencyAnalysis(vdv.ConsistencyAnalysis):
-    """Whether simulated variance averages out to VIX², whatever VIX is."""
+    """A test of whether simulated SPX variance over the next 30 days averages to VIX², at each level of VIX."""
 
     calibration_id: UUID
 

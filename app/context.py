@@ -17,10 +17,10 @@ from vdv_storage.settings import Settings
 from vdv_workers.queue import Queue
 
 Announce = Callable[[UUID], None]
-"""Tells the workers of a job that is already committed. It never waits, and the job runs even if they never hear."""
+"""A function that tells the workers of a job already in the database. It never blocks, and the job runs without it."""
 
 BrokerIsUp = Callable[[], bool | None]
-"""Whether the broker answered when it was last asked, or None if there is none. It never waits."""
+"""A function that says, without blocking, whether the broker answered its last ping. None means there is no broker."""
 
 
 @dataclass(frozen=True)

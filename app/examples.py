@@ -1,4 +1,4 @@
-"""Requests that run as they stand, cut from the bundled synthetic day so that they cannot drift from it."""
+"""Runnable example requests, built from the bundled synthetic day so that they always match it."""
 
 import json
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""Answers from the database that a process keeps for as long as they hold."""
+"""A process's cache of database query results, each kept until the data changes."""
 
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
@@ -15,7 +15,10 @@ MOST_ANSWERS = 4096
 
 
 class Memory:
-    """A cache of answers about calibrations and keys. Any change to those replaces the stamp, which empties it."""
+    """A cache of query results about calibrations and API keys.
+
+    Any change to calibrations or keys replaces the stamp, a token in the database, and a new stamp empties the cache.
+    """
 
     def __init__(self, database: Database) -> None:
         self.stamp = StampReader(database)
@@ -24,13 +27,16 @@ class Memory:
         self._answers: dict[Hashable, Any] = {}
 
     async def recall(self, scope: Scope, ask: Callable[..., Answer], *arguments: Hashable) -> Answer:
-        """The answer of `ask(session, *arguments)`, no older than the request. It queries only if need be."""
+        """The result of `ask(session, *arguments)`, no older than the request. It queries only on a cache miss."""
         await self._bind_answers(scope)
         known = self.peek(scope, ask, *arguments)
         return await run_in_threadpool(self.ask, scope, ask, *arguments) if known is None else known
 
     def peek(self, scope: Scope, ask: Callable[..., Answer], *arguments: Hashable) -> Answer | None:
-        """The answer, if it is known. This and `ask` are for a request whose key has been checked, by a `recall`."""
+        """The cached result of `ask(session, *arguments)`, or None if there is none.
+
+        This method and `Memory.ask` need an earlier `recall` in the same request, which the check of the API key makes.
+        """
         known: Answer | None = scope["vdv.answers"].get((ask, *arguments))
         return known
 
@@ -44,7 +50,10 @@ class Memory:
         return answer
 
     async def _bind_answers(self, scope: Scope) -> None:
-        """A new stamp gets a new dict, so an answer that was on its way lands in the old one."""
+        """Attach to the request the dict of cached results for the database's current stamp.
+
+        A new stamp gets a new dict, so a query that was still running stores its stale result in the old dict.
+        """
         if "vdv.answers" not in scope:
             token = await self.stamp.read()
             if token != self._token:

@@ -37,7 +37,7 @@ class ProblemDetails(BaseModel):
 
 
 class ApiError(Exception):
-    """A refusal. Each kind carries its status."""
+    """The base of the errors that refuse a request. Each subclass has its HTTP status."""
 
     status = HTTPStatus.INTERNAL_SERVER_ERROR
 
@@ -91,7 +91,7 @@ class InvalidError(ApiError):
 
 
 def refusal_of(error: vdv.SettingsError | vdv.InstrumentError) -> ApiError:
-    """The library's complaint about a setting or about positions, as the request's refusal."""
+    """The API error that corresponds to the library's error about a setting or about positions."""
     if isinstance(error, vdv.SettingsError):
         return InvalidError(str(error), [Problem(error.field, str(error))])
     if isinstance(error, PositionsTooLargeError):
@@ -102,7 +102,7 @@ def refusal_of(error: vdv.SettingsError | vdv.InstrumentError) -> ApiError:
 
 
 def faults_of(errors: Iterable[Mapping[str, Any]], *, whole: str, skip: int = 0) -> list[Problem]:
-    """Pydantic's errors by place, such as `instruments[3].strike`. `whole` names the place of an empty path."""
+    """Pydantic's errors as `Problem`s, at locations such as `instruments[3].strike`. The default is `whole`."""
     faults = []
     for error in errors:
         path = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in error["loc"][skip:])
@@ -117,7 +117,7 @@ def describe(faults: Sequence[Problem]) -> str:
 
 
 def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
-    """The `responses` of a route that can refuse with these statuses. Whatever can be missing can be pruned too."""
+    """The OpenAPI `responses` of a route that can fail with these statuses. 404 also adds 410, for pruned records."""
     statuses += (410,) if 404 in statuses else ()
     content = {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/ProblemDetails"}}}
     return {status: {"description": HTTPStatus(status).phrase, "content": content} for status in statuses}

@@ -1,4 +1,4 @@
-"""Array types, and the one way in which kernels are compiled."""
+"""Array types, and the decorator that compiles every numerical kernel."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast

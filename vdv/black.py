@@ -1,7 +1,7 @@
 """Black's formula for out-of-the-money options, and its inverse.
 
-Everything here is undiscounted time value: a put below the forward, a call at or above it.
-The other option of the pair follows by parity, and loses no digits that way.
+Prices here are undiscounted time values: the put's price at a strike below the forward, and otherwise the call's. The
+in-the-money option's price follows by put-call parity, and loses no digits that way.
 """
 
 import numpy as np

@@ -8,7 +8,10 @@ from vanilla_option_pricers.black_scholes import infer_bsm_implied_vol
 from vdv.arrays import Floats, kernel
 
 HALLEY_STEPS, LAST_STEP = 3, 2e-3
-"""Each step cubes the relative error, so one that is smaller than the second leaves about 1e-8."""
+"""The most steps of Halley's method, and the relative step size below which it stops.
+
+Each step cubes the relative error, so a step smaller than `LAST_STEP` leaves an error of about 1e-8.
+"""
 
 
 @kernel
@@ -48,7 +51,10 @@ def scaled_time_value(log_strike: float, root: float, deviation: float) -> float
 
 @kernel
 def deviation_near(log_strike: float, root: float, value: float, guess: float) -> float:
-    """The inverse of `scaled_time_value`, by Halley's method on its log. Without a close `guess` it starts afresh."""
+    """The standard deviation of the log return at which `scaled_time_value` is `value`. `root` is √strike.
+
+    It uses Halley's method on the value's log from `guess`, or the full implied-vol solver if `guess` is not close.
+    """
     deviation = guess
     for _ in range(HALLEY_STEPS if guess > 0 else 0):
         own, distance = scaled_time_value(log_strike, root, deviation), (log_strike / deviation) ** 2

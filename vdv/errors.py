@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 
 class VdvError(Exception):
-    """The base of every error below."""
+    """The base class of vdv's errors."""
 
 
 @dataclass(frozen=True)

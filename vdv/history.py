@@ -1,4 +1,4 @@
-"""How SPX, VIX and its futures have moved together. Quotes say little of this, so the joint fit takes it from here."""
+"""Historical co-movements of SPX, VIX and VIX futures. Quotes say little about them, so the joint fit uses these."""
 
 from collections.abc import Mapping
 from itertools import pairwise
@@ -15,14 +15,17 @@ SOURCE = (
     "(github.com/joeyedi1/Systematic-VIX-Bull-Call-Spread)"
 )
 CALM_VIX, BUSY_VIX = 15.0, 25.0
-"""`calm_share` applies in full up to the first, and not at all from the second. A least-squares slope is mostly that
-of the days with large moves, so the table is taken to be that of a busy market."""
+"""The VIX levels up to which `calm_share` applies in full, and from which it does not apply at all.
+
+A least-squares slope is set mostly by the days with large moves, so `per_spx_fall` is taken to describe a busy market.
+"""
 
 
 class History(BaseModel):
-    """The responses that `lv-vix-joint` is held to. Give only those that should differ from the built-in ones.
+    """Historical sensitivities among SPX, VIX and VIX futures, which the `lv-vix-joint` fit takes as targets.
 
-    Each is the least-squares slope, through zero, of one daily change on another, away from the futures' roll.
+    Give only those that should differ from the built-in ones. Each sensitivity is the least-squares slope, through
+    zero, of one daily change on another, away from the futures' roll.
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
@@ -70,7 +73,7 @@ class History(BaseModel):
     source: str = Field(default=SOURCE, min_length=1, max_length=200, description="Where the figures come from.")
 
     def per_spx_fall_at(self, vix: float) -> Floats:
-        """Each future's rise for a 1% fall in SPX, when VIX is at this many index points."""
+        """Each VIX future's rise, in index points, for a 1% fall in SPX, when VIX is at `vix` index points."""
         return np.multiply(self.per_spx_fall, np.interp(vix, [CALM_VIX, BUSY_VIX], [self.calm_share, 1]), dtype=float)
 
     @model_validator(mode="before")
@@ -94,7 +97,7 @@ class History(BaseModel):
 
 
 def read_history(given: object) -> History:
-    """A History from itself, a mapping of its fields, or their JSON text. Raises SettingsError."""
+    """A `History` from a `History`, a mapping of its fields, or JSON text. Raises SettingsError if it is invalid."""
     try:
         return History.model_validate_json(given) if isinstance(given, str | bytes) else History.model_validate(given)
     except ValidationError as error:

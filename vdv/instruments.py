@@ -1,4 +1,4 @@
-"""What can be priced, as a user writes it."""
+"""`Instrument`: the terms of a contract to be priced, as a user writes them."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -14,68 +14,77 @@ from vdv.market.symbols import NoDecadeError, read_symbol
 BARRIER_TYPES = ("up-and-out", "up-and-in", "down-and-out", "down-and-in")
 START_FIXINGS = ("open", "close")
 QUOTING_TERMS = ("share_price", "market_price", "target_price", "ratio", "legs")
-"""The fields that say how to quote a contract, and are no part of it."""
+"""The fields of `Instrument` that say how to quote or combine contracts, and are not terms of a contract."""
 
 
 @dataclass(frozen=True)
 class Instrument:
-    """One contract. It is checked when it is priced, so that a bad one fails alone."""
+    """The terms of one contract. They are checked only when it is priced, so a bad contract does not fail its batch."""
 
     root: str = ""
     expiry: date | str | None = None
-    """A date, or a tenor such as 3M: for SPX that day's close, and for VIX the nearest monthly."""
+    """The expiry: a date, or a tenor such as 3M, meaning that day's close for SPX and the nearest monthly for VIX."""
     strike: float | str | None = None
-    """In index points, or as `95%`, `atm`, `25d` or `solve`. A number is a share of SPX on `start` for a forward start
-    or an autocallable, and a vol for a contract on variance."""
+    """The strike: in index points, or as `95%`, `atm`, `25d` (a delta) or `solve`.
+
+    For a forward start or an autocallable, a number is a fraction of SPX on `start`. For a contract on variance, it is
+    a vol.
+    """
     type: str = "call"
     _: KW_ONLY
     start: date | str | None = None
-    """When its period begins. Only a forward start needs one: the others begin at the calibration by default."""
+    """When the contract's period begins. A forward start needs it; others begin at the calibration by default."""
     barrier: float | str | None = None
-    """A level of SPX spot, watched continuously: in index points, or as a share of spot such as `80%`."""
+    """The barrier on SPX spot, monitored continuously: in index points, or as a share of spot such as `80%`."""
     barrier_type: str | None = None
     vix_above: float | None = None
-    """Pays only if VIX ends above this."""
+    """A VIX level: the contract pays only if VIX ends above it."""
     vix_below: float | None = None
-    """Pays only if VIX ends at or below this."""
+    """A VIX level: the contract pays only if VIX ends at or below it."""
     realised_vol: float | None = None
-    """Once `start` has passed: SPX's vol from then until the calibration, such as 0.15, at 252 days a year."""
+    """SPX's realised vol from a past `start` until the calibration, such as 0.15, at 252 days a year."""
     fixing: float | None = None
-    """Once `start` has passed: SPX then, in index points. For a cliquet, SPX at the latest reset."""
+    """SPX's level on a past `start`, in index points. For a cliquet, its level at the latest reset."""
     touched: bool | None = None
-    """The barrier, or an autocallable's `knock_in`, has been hit already."""
+    """Whether the barrier, or an autocallable's `knock_in`, has already been hit."""
     accrued: float | None = None
     """Once a cliquet has reset: the sum of its finished periods' returns, each capped and floored, as a decimal."""
     cap: float | None = None
-    """The most realised vol that a swap pays on, such as 0.45, or the most that a cliquet's period earns, as 0.02."""
+    """The cap on a swap's realised vol, such as 0.45, or on a cliquet's return in each period, such as 0.02."""
     floor: float | None = None
-    """The least that a cliquet's period earns, such as -0.02."""
+    """The floor on a cliquet's return in each period, such as -0.02."""
     global_floor: float | None = None
-    """The least that a cliquet pays in all, such as 0."""
+    """The floor on a cliquet's total payoff, such as 0."""
     period_months: int | None = None
     """The months between a cliquet's resets or an autocallable's dates, counted from `start`."""
     coupon: float | str | None = None
-    """An autocallable's, for a year, such as 0.08; or `solve`."""
+    """An autocallable's annual coupon rate, such as 0.08, or `solve`."""
     autocall_barrier: float | None = None
-    """An autocallable is repaid on a date with SPX at or over this share of its fixing: by default 1."""
+    """The fraction of its fixing that SPX must reach on an observation date to call an autocallable: by default 1."""
     coupon_barrier: float | None = None
-    """A date's coupon is paid with SPX at or over this share. With none, coupons are saved up until the call."""
+    """The fraction of its fixing that SPX must reach on an observation date for an autocallable to pay that coupon.
+
+    With none, coupons accrue and are paid when it is called.
+    """
     knock_in: float | None = None
-    """An autocallable loses principal only after a daily close under this share. With none, the strike decides."""
+    """The fraction of its fixing that SPX must close below on some day before an autocallable can lose principal.
+
+    With none, the strike alone decides.
+    """
     starts_on: str | None = None
-    """Whether `start` fixes on that day's `open` or `close`. By default, on the one that its root settles on."""
+    """Whether `start` fixes on that day's `open` or `close`. By default, whichever the contract's root settles on."""
     vix_knock_out: float | None = None
-    """An SPX option is lost if VIX closes at or above this on any day."""
+    """A VIX level: an SPX option is knocked out if VIX closes at or above it on any day."""
     corridor_low: float | None = None
-    """A variance swap counts a day's return only if SPX closed at or above this the day before."""
+    """A variance swap's lower corridor: a day's return counts only if SPX's previous close was at or above it."""
     corridor_high: float | None = None
-    """A variance swap counts a day's return only if SPX closed at or below this the day before."""
+    """A variance swap's upper corridor: a day's return counts only if SPX's previous close was at or below it."""
     share_price: float | None = None
     """The price of a VIX fund's share, at the valuation."""
     market_price: float | None = None
-    """A price to compare with. The answer then has its `market_vol` and the `edge`."""
+    """A market price to compare with the model's. The result then has its implied `market_vol`, and the `edge`."""
     target_price: float | None = None
-    """The price at which to `solve`: by default 0, or 100 for an autocallable."""
+    """The price to match when a term is given as `solve`: by default 0, or 100 for an autocallable."""
     ratio: float | None = None
     """How many of this leg a structure holds: 1 by default, and negative if it is sold."""
     legs: "Sequence[Instrument | str] | None" = None
@@ -83,7 +92,7 @@ class Instrument:
 
     @classmethod
     def from_symbol(cls, symbol: str, *, as_of: date | None = None) -> Self:
-        """What a symbol names, such as `SPXW240328P05000000`, `.SPXW240328P5000`, `VXQ25` or `SPY`.
+        """The instrument that a symbol names, such as `SPXW240328P05000000`, `.SPXW240328P5000`, `VXQ25` or `SPY`.
 
         `as_of` gives the decade of a year that has one digit, as in `VXQ5`. Raises InstrumentError.
         """
@@ -110,22 +119,23 @@ Instrument.__init__ = _set_all_fields  # type: ignore[method-assign]
 
 
 def has_no_keywords(instrument: Instrument) -> bool:
-    """Whether it has only a root, an expiry, a strike and a type. That is quicker to see than any few of its fields."""
+    """Whether an instrument sets only its root, expiry, strike and type. This is quicker than testing a few fields."""
     return [*vars(instrument).values()][4:] == NO_KEYWORDS
 
 
 def with_terms(instrument: Instrument, **terms: object) -> Instrument:
-    """What `dataclasses.replace` gives, in a tenth of the time."""
+    """A copy of the instrument with these fields changed, like `dataclasses.replace` but in a tenth of the time."""
     changed = object.__new__(Instrument)
     object.__setattr__(changed, "__dict__", vars(instrument) | terms)
     return changed
 
 
 def named_by(symbol: str, terms: Mapping[str, Any], as_of: date | None = None) -> Instrument | str:
-    """A symbol's instrument, with the other `terms` that came beside it. Raises InstrumentError if they contradict it.
+    """The instrument that a symbol names, with `terms` added. Raises InstrumentError if they contradict the symbol.
 
-    A future whose year has one digit stays a symbol, for the valuation to date, unless there is an `as_of` or an
-    expiry among the terms. With a `ratio` or a `market_price`, it is the one leg of a structure that has them.
+    A future with a one-digit year is returned as its symbol, for the valuation to supply the decade, unless `as_of` or
+    an expiry in `terms` does so. If `terms` has a `ratio` or a `market_price`, that symbol is returned as the only leg
+    of a structure with those terms.
     """
     day = None
     with suppress(ValueError):

@@ -1,6 +1,6 @@
-"""Compiled kernels on disk, under names that follow everything they were compiled from.
+"""A disk cache of compiled kernels, whose file names change with anything that a kernel was compiled from.
 
-Numba's own cache looks only at a kernel's file, but a callee or a constant from another is compiled into it too.
+Numba's own cache checks only a kernel's file, but functions and constants from other files are compiled in too.
 """
 
 import ast
@@ -25,7 +25,7 @@ COMPILER_OPTIONS = ("BOUNDSCHECK", "LOOP_VECTORIZE", "OPT", "SLP_VECTORIZE")
 
 
 def cache_for(function: Callable[..., Any]) -> object:
-    """A cache for numba's dispatcher. With nowhere to write, one that keeps nothing."""
+    """The disk cache for a function that numba compiles. If no folder can be written, a cache that stores nothing."""
     try:
         return _Cache(function)
     except RuntimeError as error:
@@ -37,7 +37,7 @@ def cache_for(function: Callable[..., Any]) -> object:
 
 @cache
 def fingerprint(module: str) -> str:
-    """A digest of a module, all that it imports from its package however indirectly, and the others' versions."""
+    """A hash of a module's source, all that it imports from its package however indirectly, and libraries' versions."""
     package, file = module.partition(".")[0], Path(str(sys.modules[module].__file__))
     root = file.parents[module.count(".") + (file.stem == "__init__")]
     sources: dict[Path, bytes] = {}
@@ -90,7 +90,10 @@ def _say_in_memory(cause: str) -> None:
 
 
 class _Files(CompileResultCacheImpl):  # type: ignore[misc]
-    """The fingerprint is in the names. Numba writes an index before its code, so a stamp there could outrun it."""
+    """Numba's naming of cache files, with the `fingerprint` of the kernel's module added to each name.
+
+    Numba writes its index before the compiled code, so a fingerprint in the index could point to stale code.
+    """
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._fingerprint = fingerprint(function.__module__)

@@ -16,21 +16,24 @@ Answer = TypeVar("Answer")
 MOST_THREADS = 4
 
 stop_signal: ContextVar[Event | None] = ContextVar("stop_signal", default=None)
-"""A caller that may lose interest in a result puts an event here, and sets it if it does."""
+"""An optional event that cancels long work. A caller stores it here, and sets it if the result is no longer wanted."""
 
 
 class StoppedError(Exception):
-    """The `stop_signal` was set. Whatever had been solved by then is whole, and is kept."""
+    """The work was cancelled through `stop_signal`. Whatever had been solved by then is complete, and is kept."""
 
 
 def check_stop() -> None:
-    """Long work calls this between its steps."""
+    """Raise StoppedError if the `stop_signal` event is set. Long work calls this between its steps."""
     if (signal := stop_signal.get()) and signal.is_set():
         raise StoppedError
 
 
 def in_parallel(work: Callable[[Task], Answer], tasks: Iterable[Task]) -> list[Answer]:
-    """Run `work` on each task in threads, in order. No pool outlives the call, so a fork never inherits one."""
+    """The results of `work` on each task, computed in threads and returned in the tasks' order.
+
+    No thread pool outlives the call, so a forked process never inherits one.
+    """
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     context = copy_context()
 
@@ -43,14 +46,20 @@ def in_parallel(work: Callable[[Task], Answer], tasks: Iterable[Task]) -> list[A
 
 
 def both(aside: Callable[[], Task], here: Callable[[], Answer]) -> tuple[Task, Answer]:
-    """Two pieces of work at once. That pays if `aside` is mostly compiled, and so leaves the interpreter to `here`."""
+    """Run `aside` on another thread while `here` runs on this one, and return both results in that order.
+
+    This saves time if `aside` is mostly compiled code, which releases the GIL.
+    """
     with ThreadPoolExecutor(1) as pool:
         pending, answer = pool.submit(copy_context().run, aside), here()
         return pending.result(), answer
 
 
 def single_threaded_blas() -> AbstractContextManager[object]:
-    """Our matrices are small: BLAS's own threads slow them down, and make the last digits depend on the machine."""
+    """A context manager that limits BLAS to one thread.
+
+    vdv's matrices are small: BLAS's own threads slow the work down, and make the last digits depend on the machine.
+    """
     limit: AbstractContextManager[object] = _pools().limit(limits=1)
     return limit
 

@@ -1,6 +1,7 @@
-"""Celery on Redis, set up so that nothing depends on it but speed.
+"""Celery on Redis, used only to start jobs sooner: they still run without it.
 
-A message holds a job's id and only wakes a worker. It may be lost, late or delivered twice: the row decides what runs.
+A message holds a job's id and only wakes a worker. It may be lost, late or delivered twice, since the job's row in the
+database decides what runs.
 """
 
 import logging
@@ -47,7 +48,7 @@ def celery_app(url: str) -> Celery:
 
 
 def publish(app: Celery, job_id: UUID) -> None:
-    """Send the job's message. A failure is only logged, since workers also look for jobs themselves."""
+    """Send the Celery message that wakes a worker for a job. A failure is only logged, since workers also poll."""
     try:
         with app.connection_for_write() as connection:
             app.send_task(TASK, [str(job_id)], connection=connection, ignore_result=True)
@@ -57,7 +58,7 @@ def publish(app: Celery, job_id: UUID) -> None:
 
 
 class Announcer:
-    """Publishes from a thread of its own, so that no request waits for Redis. Meanwhile it asks if Redis is there."""
+    """Announces new jobs through Redis from its own thread, so no request waits for Redis. The thread also pings it."""
 
     def __init__(self, url: str) -> None:
         self._app = celery_app(url)

@@ -1,4 +1,4 @@
-"""Keeping a claim alive while its job computes, and ending the process if the job hangs."""
+"""Renewing a worker's lease on its job while the job computes, and ending the process if the job hangs."""
 
 import faulthandler
 import logging
@@ -21,11 +21,11 @@ RENEWALS_PER_LEASE = 4
 
 
 class ClaimLostError(Exception):
-    """The job is no longer this attempt's to finish."""
+    """This attempt no longer holds the job, which has been cancelled, timed out, or been queued for another attempt."""
 
 
 class Heartbeat:
-    """A thread that renews the lease, publishes progress and enforces the time limit.
+    """A thread that renews a running job's lease, stores its progress and enforces its time limit.
 
     So the calibration never waits on the database, and a job that hangs is still ended on time.
     """
@@ -44,7 +44,11 @@ class Heartbeat:
         return self._latest[0]
 
     def report(self, stage: str, fraction: float) -> None:
-        """The calibration's progress callback. It ends a calibration whose result could not be stored anyway."""
+        """Record the calibration's stage and the fraction done, for the heartbeat thread to store.
+
+        This is the calibration's progress callback. If this attempt no longer holds the job, it raises ClaimLostError
+        to stop the calibration, whose result could not be stored.
+        """
         if self._lost:
             raise ClaimLostError
         self._latest = (stage, float(fraction))
@@ -86,12 +90,11 @@ class Heartbeat:
 
 @contextmanager
 def watchdog(queue: Queue) -> Iterator[Callable[[], None]]:
-    """End this process, with a traceback, if the block outlasts a job's time limit by a lease. Another replaces it.
+    """End this process, with a traceback, if the block runs for longer than a job's time limit plus one lease period.
 
-    It gives a function to call once the job is cancelled or lost, which leaves the block one more lease.
-
-    Such a job stops at its next report of progress. One that is stuck in compiled code makes none, and may even hold
-    the GIL. This timer needs neither.
+    Another process then replaces it. It yields a function to call once the job is cancelled or its claim is lost, which
+    resets the deadline to one lease period from then. Such a job normally stops at its next progress report, but a job
+    stuck in compiled code makes no reports and may hold the GIL. This timer needs neither reports nor the GIL.
     """
     end_after = partial(faulthandler.dump_traceback_later, exit=True)
     end_after((queue.time_limit + queue.lease).total_seconds())

@@ -1,7 +1,7 @@
 """A local worker process, started by `vdv_workers.supervisor` as `python -m vdv_workers.local NAME`.
 
-Its standard input is a pipe from the server. A byte on it means that a job is queued. Its end means that the
-server is gone, however it went: the system closes the pipe of a process that had no chance to.
+Its standard input is a pipe from the server. A byte on the pipe means that a job is queued. End of file means that the
+server is gone, even if it crashed, since the system closes a dead process's pipes.
 """
 
 import logging
@@ -65,7 +65,10 @@ class LocalWorker:
 
 
 def _take_stdin() -> int:
-    """Take over standard input before NumPy loads: on Windows, loading hangs while a thread is reading from it."""
+    """Move standard input to a new file descriptor, return that, and leave the null device in its place.
+
+    Call it before NumPy loads: on Windows, loading hangs while a thread is reading from standard input.
+    """
     pipe = os.dup(sys.stdin.fileno())
     with Path(os.devnull).open("rb") as nothing:
         os.dup2(nothing.fileno(), sys.stdin.fileno())

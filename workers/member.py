@@ -1,6 +1,6 @@
 """One process of a Celery worker's pool.
 
-A message wakes it. Without one it still looks at the rows every few seconds, which is all the recovery there is:
+A Celery message wakes it, but it also polls the database every few seconds. That polling is the only recovery needed:
 it finds the jobs whose messages were lost and those whose workers died, even while Redis is down.
 """
 
@@ -36,7 +36,7 @@ class Member:
             threading.Thread(target=self._beat, args=[pulse], name="pulse", daemon=True).start()
 
     def work(self) -> None:
-        """Run jobs until none is queued, each in its turn, whichever one the message was for."""
+        """Run queued jobs in the queue's order until none is left, whichever job's message woke this process."""
         with self._working:
             try:
                 while not self._stopping():
@@ -52,7 +52,7 @@ class Member:
                 raise
 
     def leave(self) -> None:
-        """Celery waits for its own tasks, but knows nothing of a job that a look has found."""
+        """Stop taking jobs, and wait for any running job to end. Celery does not wait for a job found by polling."""
         self._stopping = lambda: True
         self._working.acquire()
 

@@ -1,7 +1,7 @@
 """Which queued job runs next.
 
-Jobs take their turns as they came, and those of a backfill last. But prices come from a day's newest snapshot, so
-that one takes the turn of any other of its day.
+Jobs run in order of arrival, with backfill jobs last. But prices come from a day's newest snapshot, so when any job of
+a day is due, the queued job with that day's newest snapshot runs in its place.
 """
 
 from datetime import datetime, time, timedelta
@@ -38,6 +38,6 @@ def next_job(session: Session, now: datetime) -> UUID | None:
 
 
 def _of_day(moment: datetime) -> Select[UUID, datetime, bool, datetime]:
-    """The jobs of that day in New York, backfills aside."""
+    """A query for the jobs, other than backfills, whose snapshots are of the same New York date as `moment`."""
     midnight = datetime.combine(moment.astimezone(NEW_YORK).date(), time.min, NEW_YORK)
     return _JOBS.where(~Job.backfill, Snapshot.as_of >= midnight, Snapshot.as_of < midnight + timedelta(days=1))

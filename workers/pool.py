@@ -31,7 +31,7 @@ REFUSED_SECONDS = 1
 
 
 class Pool:
-    """The main process. It holds no connection to the database between uses, since it may fork at any time."""
+    """A Celery worker's main process. It keeps no database connection between uses, since it may fork at any time."""
 
     def __init__(self, settings: Settings, broker_url: str, *, pulse: Path | None) -> None:
         self._settings, self._pulse = settings, pulse
@@ -88,7 +88,7 @@ class Pool:
         self._member.start(self._pulse)
 
     def _recover(self, pid: int, code: int) -> None:
-        """A dead member's job need not wait out its lease. The member's replacement finds it as it starts."""
+        """Retry a dead pool process's job without waiting for its lease to expire. Its replacement finds the job."""
         try:
             with closing(Database(self._settings)) as database:
                 Queue(database, self._settings).recover_from(self._name(pid), describe_exit(code))
@@ -97,7 +97,10 @@ class Pool:
 
 
 class _PatientConsumer(Consumer):
-    """Celery pauses between connections that fail, but not between those that Redis accepts and then refuses."""
+    """A Celery consumer that pauses before reconnecting when Redis accepts a connection and then answers with an error.
+
+    Celery itself pauses only after a connection that fails.
+    """
 
     def on_connection_error_after_connected(self, exc: Exception) -> None:
         super().on_connection_error_after_connected(exc)
@@ -111,7 +114,10 @@ def _keep_the_log(**_: object) -> None:
 
 
 def _prefork_reporting_to(died: Callable[[int, int], None]) -> type:
-    """Celery's usual pool. It has no signal for a process that dies outside a task, nor one with the exit status."""
+    """A subclass of Celery's prefork pool that calls `died(pid, exit_code)` when a process exits abnormally.
+
+    Celery has no signal for a process that dies outside a task, nor any signal that carries the exit status.
+    """
     usual: Any = prefork.TaskPool
 
     class Processes(usual.Pool):  # type: ignore[misc]

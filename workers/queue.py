@@ -38,7 +38,7 @@ _QUEUED = {"status": JobStatus.queued, "stage": None, "progress": 0.0, "started_
 
 @dataclass(frozen=True)
 class Claim:
-    """One attempt's right to a job, with what it needs to run it."""
+    """A worker's exclusive hold on a job for one attempt, with the snapshot id, model and settings to run."""
 
     job_id: UUID
     token: UUID
@@ -57,7 +57,7 @@ class Queue:
         self._noted_at: dict[str, float] = {}
 
     def claim(self, job_id: UUID, worker: str) -> Claim | None:
-        """Take the job, unless it is no longer queued."""
+        """Mark the job as running for this worker and return the claim, or None if the job is no longer queued."""
         token = uuid4()
         with self.database.write() as session:
             now = self._now(session)
@@ -78,7 +78,7 @@ class Queue:
         return None if job is None else Claim(job_id, token, job.snapshot_id, job.model, job.settings)
 
     def claim_next(self, worker: str) -> Claim | None:
-        """Take the queued job whose turn it is, if there is one."""
+        """Claim the next queued job for this worker. Returns None if no job is queued."""
         while True:
             with self.database.read() as session:
                 job_id = next_job(session, self._now(session))
@@ -112,7 +112,7 @@ class Queue:
             return bool(_change(session, _held(claim), stage=stage, progress=progress, lease_expires_at=until))
 
     def succeed(self, claim: Claim, store: Callable[[Session], object]) -> bool:
-        """End the job and `store` its result in one transaction, or do neither if the claim is lost."""
+        """Mark the job as succeeded and `store` its result atomically. If the claim is lost, only return False."""
         with self.database.write() as session:
             held = _change(session, _held(claim), **self._ended(session, JobStatus.succeeded), stage=None, progress=1.0)
             if held:
@@ -121,7 +121,7 @@ class Queue:
             return bool(held)
 
     def fail(self, claim: Claim, reason: str) -> bool:
-        """End the job for a reason that another attempt would meet again."""
+        """Mark the job as failed, with no retry, since that would fail too. False means that the claim is lost."""
         storable = reason.replace("\0", "\\0").encode(errors="backslashreplace").decode()  # It may quote a file.
         with self.database.write() as session:
             held = _change(session, _held(claim), **self._ended(session, JobStatus.failed), error=storable)
@@ -129,12 +129,12 @@ class Queue:
             return bool(held)
 
     def hand_back(self, worker: str) -> None:
-        """Queue again the job of a worker that is told to stop. The job is not at fault, so it keeps its attempt."""
+        """Requeue the job of a worker that is told to stop. The job is not at fault, so this attempt is not counted."""
         with self.database.write() as session:
             record_jobs(session, _change(session, Job.worker == worker, **_QUEUED, attempts=Job.attempts - 1))
 
     def cancel(self, session: Session, job_id: UUID) -> None:
-        """End the job unless it has ended. A worker that is running it learns so at its next renewal."""
+        """Cancel the job unless it has ended. A worker that is running it finds out when it next renews its lease."""
         unfinished = Job.status.in_([JobStatus.queued, JobStatus.running])
         statement = update(Job).where(Job.id == job_id, unfinished).values(self._ended(session, JobStatus.cancelled))
         record_jobs(session, session.connection().scalars(statement.returning(Job.id)).all())
@@ -177,6 +177,6 @@ def _held(claim: Claim) -> ColumnElement[bool]:
 
 
 def _change(session: Session, which: ColumnElement[bool], **values: object) -> list[UUID]:
-    """Update the running jobs that match, and say which they were."""
+    """Set `values` on the running jobs that match `which`, and return their ids."""
     statement = update(Job).where(Job.status == JobStatus.running, which).values(values).returning(Job.id)
     return list(session.connection().scalars(statement))

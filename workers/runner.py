@@ -28,10 +28,10 @@ RETRY_SECONDS = 0.25
 
 
 def run_job(queue: Queue, claim: Claim, *, on_lost: Callable[[], None] = lambda: None) -> None:
-    """Calibrate, and record the result or the reason that there is none.
+    """Run a claimed job's calibration, and record its result or the reason that it failed.
 
-    A database error is not the job's fault. If it lasts it is raised, and the job is retried once its lease runs out.
-    But a disk that stays full fails the job, and is named.
+    A database error is not the job's fault. If the error persists it is raised, and the job is retried once its lease
+    runs out. But a disk that stays full fails the job, with that as the reason.
     """
     outside = logs.job_id.set(claim.job_id)
     try:
@@ -71,7 +71,10 @@ def _run(queue: Queue, claim: Claim, on_lost: Callable[[], None]) -> None:
 
 
 def _patiently(queue: Queue, step: Callable[[], Answer]) -> Answer:
-    """Try for the length of a lease, so that a restart of the database costs neither the work nor an attempt."""
+    """Return `step()`, retrying for up to one lease period while the database is unavailable.
+
+    So a restart of the database loses neither the work nor one of the job's attempts.
+    """
     deadline = time.monotonic() + queue.lease.total_seconds()
     while True:
         try:
@@ -83,7 +86,10 @@ def _patiently(queue: Queue, step: Callable[[], Answer]) -> Answer:
 
 
 def calibrate(database: Database, claim: Claim, progress: Callable[[str, float], None]) -> calibrations.Result:
-    """A start that cannot be opened gives a cold start, and a warning in the report."""
+    """Calibrate a claimed job's snapshot with its settings, and return the result to be stored.
+
+    If the calibration chosen as the warm start cannot be loaded, the fit starts cold and the report has a warning.
+    """
     progress("reading", 0.0)
     snapshot = snapshots.load(database, claim.snapshot_id)
     asked = JobSettings.model_validate(claim.settings)

@@ -1,4 +1,4 @@
-"""Opened calibrations, kept in memory, with the latest prepared for live prices ahead of its first caller.
+"""A cache of loaded calibrations, and a thread that builds the latest one's live-price tables in advance.
 
 A calibration's arrays never change, so a cached one cannot go stale.
 """
@@ -22,13 +22,17 @@ log = logging.getLogger(__name__)
 
 POLL_SECONDS = 0.25
 NICENESS = 10
-"""Requests come first. It is not the lowest priority, since one of them may be waiting for the table in hand."""
+"""How far to lower the priority of the thread that builds live-price tables, so that requests come first.
+
+It is not the lowest priority, since a request may be waiting for the table that is being built.
+"""
 
 
 class CalibrationCache:
-    """Holds the `size` most recently used, and those that are `pinned`. Calling it loads one, which is slow.
+    """A cache of the `size` most recently used calibrations, and of the `pinned` ones, which are never evicted.
 
-    `ready` is the last to have been prepared for live prices.
+    Calling it with an id returns that calibration, after a slow load if it is not cached. `ready` is the id of the last
+    calibration to have been prepared for live prices.
     """
 
     def __init__(self, load: Callable[[UUID], vdv.Calibration], *, size: int) -> None:
@@ -57,7 +61,10 @@ class CalibrationCache:
         return calibration
 
     def _load_once(self, calibration_id: UUID, known_outage: SQLAlchemyError | None) -> vdv.Calibration:
-        """Load it, unless the database failed the load ahead of this one: waiters must not each sit out the outage."""
+        """Load a calibration, or raise again the database error of a load that failed while this call was waiting.
+
+        Otherwise each waiting request would sit through the same outage, one after another.
+        """
         if self._outage and self._outage is not known_outage:
             raise self._outage
         try:
@@ -69,7 +76,10 @@ class CalibrationCache:
 
 @contextmanager
 def preparing(database: Database, cache: CalibrationCache) -> Iterator[None]:
-    """Prepare the live-price tables on a background thread. An earlier request gets the same prices, more slowly."""
+    """Build the latest calibration's live-price tables on a background thread, for as long as the block runs.
+
+    A request that comes before the tables are ready gets the same prices, more slowly.
+    """
     done = threading.Event()
     threading.Thread(target=_watch, args=(database, cache, done), name="preparing", daemon=True).start()
     try:
@@ -79,7 +89,10 @@ def preparing(database: Database, cache: CalibrationCache) -> Iterator[None]:
 
 
 def _prepare(cache: CalibrationCache, calibration_id: UUID, *, stop: Callable[[], bool]) -> None:
-    """Pinning keeps requests for older days from pushing it out, or the one that it takes over from."""
+    """Build a calibration's live-price tables, then mark it as the cache's `ready` calibration.
+
+    Meanwhile it and the previous `ready` calibration are pinned, so that requests for older days cannot evict them.
+    """
     calibration = cache(calibration_id)
     cache.pinned = {key: held for key, held in cache.pinned.items() if key == cache.ready} | {
         calibration_id: calibration

@@ -14,7 +14,10 @@ from vdv_storage.models import Calibration, Verdict
 
 QUERY_SECONDS, LOAD_SECONDS = 0.002, 0.1
 READY = "ready"
-"""Names the latest calibration, but only once this server has prepared it. For those seconds, it is the one before."""
+"""An alias for the latest calibration that this server has prepared for live prices.
+
+For the few seconds that a new calibration takes to prepare, it still means the previous one.
+"""
 
 
 @dataclass(frozen=True)
@@ -44,7 +47,10 @@ def _choose(session: Session, name: str | None, ready: UUID | None, as_of: datet
 
 
 def choose_pair(turn: Turn, first: str | None, last: str | None, *, allow_poor: bool) -> tuple[Chosen, Chosen]:
-    """Two calibrations to compare. By default the first is the real one before the last, which must be real too."""
+    """The earlier and the later of two calibrations to compare, named by `first` and `last`.
+
+    With no `first`, the earlier is the latest calibration before `last`, and neither may then be synthetic.
+    """
     later = choose(turn, last, allow_poor=allow_poor)
     if first is not None:
         return choose(turn, first, allow_poor=allow_poor), later
@@ -63,7 +69,7 @@ def choose_pair(turn: Turn, first: str | None, last: str | None, *, allow_poor: 
 
 
 def doubts_about(*chosen: Chosen) -> list[str]:
-    """Warnings for an answer that compares these calibrations."""
+    """Warnings for a comparison of these calibrations: that one is poor, or that only some are synthetic."""
     poor = [f"The calibration {each.calibration_id} is poor." for each in chosen if each.verdict == Verdict.poor]
     made_up = [f"The calibration {each.calibration_id} is of synthetic quotes." for each in chosen if each.synthetic]
     return poor + made_up * (len(made_up) < len(chosen))

@@ -26,7 +26,7 @@ CalibrationId = Annotated[
 
 @router.get("")
 def list_calibrations(query: Annotated[CalibrationQuery, Query()], context: AppContext) -> Page[ListedCalibration]:
-    """Calibrations with their headline figures, latest first. Poor and withdrawn ones are listed too."""
+    """Calibrations, each with its verdict and a summary, latest first. Poor and withdrawn ones are listed too."""
     with context.database.read() as session:
         return Page[ListedCalibration].fetch(session, service.matching(query), query)
 
@@ -35,7 +35,7 @@ def list_calibrations(query: Annotated[CalibrationQuery, Query()], context: AppC
 def get_calibration(
     calibration_id: CalibrationId, query: Annotated[LatestQuery, Query()], context: AppContext
 ) -> Calibration:
-    """The verdict, the start, parameters, fit by expiry, consistency, warnings and timings."""
+    """A calibration's report: verdict, warm start, parameters, fit by expiry, consistency, warnings and timings."""
     with context.database.read() as session:
         return service.describe(session, service.choose(session, calibration_id, allow_poor=query.allow_poor))
 
@@ -58,9 +58,9 @@ async def get_calibration_model(
 
 @router.post("/{calibration_id}/withdraw", dependencies=[WRITE], responses=documented(404))
 def withdraw_calibration(calibration_id: str, context: AppContext) -> ListedCalibration:
-    """Stop a calibration from being the latest, or a warm start. It stays stored, and usable by its id.
+    """Withdraw a calibration: it no longer serves as the latest or as a warm start, but stays usable by its id.
 
-    It takes an id and not `latest`, so that sending it twice cannot withdraw two.
+    The route takes an id and not `latest`, so that sending the request twice cannot withdraw two calibrations.
     """
     with context.database.write(alone=CATALOGUE) as session:
         return ListedCalibration.model_validate(service.withdraw(session, calibration_id, withdrawn=True))

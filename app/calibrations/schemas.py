@@ -42,7 +42,7 @@ class ListedCalibration(Origin):
 
 
 class Calibration(Report, Origin):
-    """A calibration's report, and where it came from."""
+    """A calibration's report, with the ids of its snapshot, its job and any calibration that it started from."""
 
 
 class ModelArrays(Output):

@@ -56,7 +56,7 @@ def run(
 
 @contextmanager
 def _progress() -> Iterator[Callable[[str, float], None]]:
-    """A bar on a terminal, and a line for each stage in a log."""
+    """Yield a progress callback that draws a bar on a terminal, and otherwise prints a line for each stage."""
     errors = console(stderr=True)
     if errors.is_terminal:
         columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()

@@ -1,4 +1,4 @@
-"""A client for a command, whose errors end that command."""
+"""Opening a client of the service for a command. A client error ends the command with a message."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

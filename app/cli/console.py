@@ -1,4 +1,4 @@
-"""How commands speak. Results go to standard output, all else to standard error, and nothing is read as markup."""
+"""Printing for commands. Results go to standard output, all else to standard error. No text is read as markup."""
 
 from collections.abc import Iterable
 from enum import IntEnum
@@ -25,7 +25,7 @@ def console(*, stderr: bool = False) -> Console:
 
 
 def tell(message: str) -> None:
-    """One message on standard error. A file's control characters are shown, not obeyed."""
+    """Print a message on standard error, escaping control characters, which may have come from a file."""
     typer.echo("".join(c if c.isprintable() else ascii(c)[1:-1] for c in message), err=True)
 
 
@@ -40,7 +40,7 @@ def stop(message: str, code: Exit) -> NoReturn:
 
 
 def table(first: str, *others: str) -> Table:
-    """A column of names, then columns of figures."""
+    """An empty table with these headings: a first column for names, then right-aligned columns for numbers."""
     result = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
     result.add_column(first, overflow="fold")
     for heading in others:

@@ -1,4 +1,4 @@
-"""The files that commands read and write. A fault in one ends the command, and none is ever overwritten."""
+"""Reading and writing files for commands. A bad file ends the command, and no file is ever overwritten."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -43,7 +43,7 @@ def read_calibration(path: Path) -> "vdv.Calibration":
 
 
 def check_new(path: Path) -> None:
-    """Find out before slow work that its result could not be written."""
+    """End the command unless a new file can be created at `path`. Call it before slow work whose result goes there."""
     write_new(path, b"")
     path.unlink()
 

@@ -1,4 +1,4 @@
-"""`vdv keys`. It works on the database, not through the service, so no key is needed to make the first."""
+"""`vdv keys`. It works on the database, not through the service, so making the first API key needs no key."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -1,4 +1,4 @@
-"""`vdv price`. Its instruments are symbols, or files with a heading for each field."""
+"""`vdv price`. Instruments are given as symbols, or as CSV files with a column for each field."""
 
 import csv
 import json
@@ -95,7 +95,7 @@ def _write_csv(rows: Sequence[Mapping[str, Any]]) -> None:
 
 
 def _cell(value: object) -> object:
-    """A spreadsheet would run text that begins like a formula."""
+    """A value as a CSV cell. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     if isinstance(value, bool):
         return str(value).lower()
     if (
@@ -115,7 +115,10 @@ def read_instruments(arguments: Sequence[str]) -> list[dict[str, Any]]:
 
 
 def _is_file(argument: str) -> bool:
-    """Symbols have dots and slashes too, as .SPXW250919P5500 and VX/Q5 do, but none ends as a file's name does."""
+    """Whether an argument names a file (or standard input) rather than a symbol.
+
+    Symbols have dots and slashes too, as .SPXW250919P5500 and VX/Q5 do, but no symbol ends in a file extension.
+    """
     if argument == STANDARD_INPUT or _FILE_NAME.search(argument):
         return True
     return any(mark in argument for mark in "./\\") and Path(argument[:255]).exists()
@@ -158,7 +161,10 @@ def _heading(cell: str) -> str:
 
 
 def _value(heading: str, cell: str) -> str | float | bool | None:
-    """Text that is no number stays text, for the service to refuse by name. The user's own columns are untouched."""
+    """A CSV cell as the value of the instrument's field `heading`. Cells of unknown columns are returned unchanged.
+
+    Text in a numeric column that is not a number stays text, so that the service refuses it and names the field.
+    """
     if heading not in KNOWN:
         return cell
     text = cell.strip()

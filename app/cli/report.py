@@ -13,7 +13,7 @@ DAYS_A_YEAR = 365
 
 
 def show(report: Report) -> None:
-    """The verdict comes last, where it stays on the screen after a long list of expiries."""
+    """Print a calibration's report. The verdict comes last, to stay on screen after a long list of expiries."""
     out = console()
     out.print(f"{report.model} as of {report.as_of.isoformat()}", style="bold")
     out.print("", _expiries(report))

@@ -38,7 +38,10 @@ def run(files: Sequence[Path], *, out: Path, as_of: str | None, quick: bool, for
 
 
 def _check_folder(out: Path, *, force: bool) -> None:
-    """Find out before slow work that its results could not be written."""
+    """Create the output folder before the slow work, and end the command if the folder cannot be written to.
+
+    The command also ends if the folder holds an earlier run's files, unless `force` is set.
+    """
     try:
         out.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=out).close()

@@ -31,13 +31,19 @@ Hook = Callable[[], None]
 
 GRACE_SECONDS = 10
 SWITCH_SECONDS = 0.0003
-"""How long a busy thread may keep the interpreter from another. A request waits so long at each of its system calls."""
+"""Python's thread switch interval: how long a busy thread may keep the GIL from another.
+
+A request can wait this long after each of its system calls.
+"""
 FULL_COLLECTION_EVERY = 200
-"""Middle-generation collections between full ones. At Python's 10, large books stop all threads each second."""
+"""The number of middle-generation garbage collections between full ones.
+
+At Python's default of 10, large portfolios cause a full collection, which stops all threads, every second.
+"""
 
 
 class Workers(Protocol):
-    """The server's way to its workers, whether they are its own processes or behind a broker."""
+    """The server's interface to its workers, whether they are its own processes or behind a broker."""
 
     def start(self) -> None: ...
     def announce(self, job_id: UUID) -> None: ...
@@ -110,7 +116,10 @@ def _workers(database: Database, settings: Settings) -> Workers:
 
 
 class _Server(uvicorn.Server):
-    """Uvicorn raises SIGTERM again as it returns, so a `finally` around it would never stop the workers."""
+    """A uvicorn server that calls hooks once it has started, as it begins to stop, and once it has stopped.
+
+    Uvicorn raises SIGTERM again as it returns, so a `finally` around it would never stop the workers.
+    """
 
     def __init__(self, config: uvicorn.Config, *, started: Hook, stopping: Hook, stopped: Hook) -> None:
         super().__init__(config)
@@ -127,7 +136,7 @@ class _Server(uvicorn.Server):
 
 
 def _bind(host: str, port: int) -> socket.socket:
-    """Open the port and listen at once, to hold it. A client that connects during the warm-up waits for its end."""
+    """A socket that already listens, to reserve the port. A client that connects during the warm-up waits it out."""
     try:
         family, kind, protocol, _, address = min(socket.getaddrinfo(host, port, type=socket.SOCK_STREAM))
         # asyncio turns off Nagle's algorithm only on a socket that names its protocol.

@@ -22,7 +22,10 @@ UNFINISHED = (JobStatus.queued, JobStatus.running)
 
 
 def show_sample(context: Context, url: str) -> None:
-    """A later start finds the first one's job, unless it failed."""
+    """Queue the synthetic sample day, wait for its calibration, and print an example request for a price.
+
+    When the server is started again, the earlier job is reused unless it failed or was cancelled.
+    """
     row = snapshots.receive([Upload("synthetic-sample.json", sample_bytes())], snapshots.limits_of(context.settings))
     [admitted] = admit(context, lambda _: [row], OrderQuery(start="cold").checked())
     while True:

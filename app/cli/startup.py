@@ -1,4 +1,4 @@
-"""`vdv migrate` and `vdv prune`, and how every command that needs the database opens it. The database may be in use."""
+"""`vdv migrate`, `vdv prune`, and opening the database for any command. Other processes may be using the database."""
 
 from collections.abc import Iterator
 from contextlib import closing, contextmanager

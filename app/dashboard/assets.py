@@ -40,7 +40,10 @@ def find(name: str, *, prefix: str = "") -> Asset | None:
 
 @lru_cache(1)
 def _paths() -> dict[str, Path]:
-    """plotly.js comes from the data of plotly's Python package, which is slow to import and is not needed."""
+    """The path of each of the dashboard's files, by the name under which it is served.
+
+    plotly.js is found among the data files of plotly's Python package, without importing that package, which is slow.
+    """
     own = {path.relative_to(STATIC).as_posix(): path for path in STATIC.rglob("*") if path.suffix in MEDIA_TYPES}
     return own | {PLOTLY: Path(str(metadata.distribution("plotly").locate_file(f"plotly/package_data/{PLOTLY}")))}
 
@@ -59,7 +62,7 @@ def _asset(suffix: str, content: bytes) -> Asset:
 
 
 def _products_module() -> bytes:
-    """The table of products and the fields of `Instrument` as JavaScript, so that the page follows the library."""
+    """A JavaScript module of the products and the fields of `Instrument`, so that the page matches the library."""
     products = [
         {
             "types": each.TYPES,
@@ -81,7 +84,10 @@ def _products_module() -> bytes:
 
 
 def _term(name: str, schema: dict[str, Any]) -> dict[str, Any]:
-    """How the page should ask for one field. Its `kind` is date, number, integer, boolean or string."""
+    """How the pricing form should ask for one field of `Instrument`: its name, kind, choices and help text.
+
+    `kind` is date, number, integer, boolean or string.
+    """
     types = [each["type"] for each in schema["anyOf"]]
     return {
         "name": name,

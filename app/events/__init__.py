@@ -1,1 +1,1 @@
-"""News of jobs and calibrations, as it happens."""
+"""A live stream of events about jobs and calibrations."""

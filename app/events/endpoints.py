@@ -20,7 +20,7 @@ router = APIRouter(tags=["jobs"], responses=documented(422, 429))
 
 MEDIA_TYPE = "text/event-stream"
 QUIET_SECONDS = 15.0
-"""After so long with no event a comment is sent, so that a proxy keeps the connection open."""
+"""The seconds with no event after which a comment is sent, so that a proxy keeps the connection open."""
 HEADERS = [(b"content-type", MEDIA_TYPE.encode()), (b"cache-control", b"no-store"), (b"x-accel-buffering", b"no")]
 
 
@@ -34,11 +34,11 @@ async def follow_events(
         int | None, Header(alias="Last-Event-ID", ge=0, lt=2**62, description="Resumes after this event.")
     ] = None,
 ) -> Response:
-    """Server-sent events, from every server on the database. With no `seconds`, the stream does not end.
+    """A stream of server-sent events from every server that shares the database. With no `seconds`, it does not end.
 
-    `job` comes as a job changes state, with its `id`, `status`, `snapshot_id`, `calibration_id`, `verdict` and `error`.
-    `calibration` comes as the latest changes, with its `id`, `as_of`, `model`, `verdict` and `synthetic`.
-    `reset` means that the events after `Last-Event-ID` are no longer kept: read the lists again.
+    `job` is sent when a job changes state: its `id`, `status`, `snapshot_id`, `calibration_id`, `verdict` and `error`.
+    `calibration` is sent when the latest calibration changes: its `id`, `as_of`, `model`, `verdict` and `synthetic`.
+    `reset` means that the events after `Last-Event-ID` are no longer kept: list the jobs and calibrations again.
     """
     return _EventStream(last_seen, math.inf if seconds is None else seconds)
 

@@ -1,4 +1,4 @@
-"""Following the database's log of events, with one query at a time however many listen.
+"""Following the database's log of events, with one polling query shared by all listeners.
 
 The log is polled because Postgres's LISTEN does not pass through a pooler, and SQLite has nothing like it.
 """
@@ -26,7 +26,7 @@ BATCH = 500
 
 
 class Listener:
-    """One request's place in the log. It `has_ended` once its client has left, or the server is stopping."""
+    """One request's position in the event log. It `has_ended` once its client has left, or the server is stopping."""
 
     def __init__(self, feed: "Feed", last_seen: int) -> None:
         self._feed, self.last_seen = feed, last_seen
@@ -39,7 +39,7 @@ class Listener:
         self.woken.set()
 
     async def next_events(self, seconds: float) -> list[Event]:
-        """The events that it has not seen. It waits up to `seconds` for some, and may give none sooner."""
+        """The events that this listener has not seen. It waits up to `seconds`, and may return an empty list sooner."""
         with suppress(TimeoutError):
             await asyncio.wait_for(self.woken.wait(), seconds)
         if self.has_ended or not self.woken.is_set():
@@ -54,7 +54,7 @@ class Listener:
 
 
 class Feed:
-    """One server's listeners. It reads the log only while it has some."""
+    """One server's feed of events to its listeners. It polls the event log only while there are listeners."""
 
     def __init__(self, database: Database, *, most: int) -> None:
         self._database, self._most = database, most
@@ -62,7 +62,7 @@ class Feed:
         self._is_closed = False
         self._polling: asyncio.Task[None] | None = None
         self._batch: tuple[int, list[Event]] | None = None
-        """The last events that were read, and the id before them. Listeners that keep up all want these."""
+        """An event's id, and the batch of events last read after it. Listeners that are up to date share the batch."""
 
     @asynccontextmanager
     async def listening(self, receive: Receive, last_seen: int | None = None) -> AsyncIterator[Listener]:
@@ -83,7 +83,7 @@ class Feed:
             self.listeners.remove(listener)
 
     def close(self) -> None:
-        """End every listener, or a server that is stopping would wait for them."""
+        """End every listener, so that a server that is stopping does not wait for them."""
         self._is_closed = True
         for listener in self.listeners:
             listener.end()

@@ -1,4 +1,5 @@
-"""The fast lane: what lets `/price` skip FastAPI's router, and check the database's stamp without a thread.
+"""The fast lane: shortcuts that let `/price` skip FastAPI's router, and read the database's stamp without a thread.
 
-`VDV_FAST_LANE=false` closes it, and no answer changes. benchmarks/fast_lane.py measures what it buys.
+The stamp is a token that changes whenever calibrations or keys do. `VDV_FAST_LANE=false` turns the shortcuts off, and
+no response changes. benchmarks/fast_lane.py measures the time that they save.
 """

@@ -15,9 +15,10 @@ from vdv_app.problems import InvalidError, faults_of
 
 
 class FastLaneRoute(APIRoute):
-    """A route `async def route(request: Request, query: Annotated[Model, Query()]) -> Response` that needs a read key.
+    """A route that `FastLane` can call directly, with a check for a read key but without FastAPI's dependencies.
 
-    It is declared and documented like any other route. No dependency runs.
+    It is declared and documented like any other route, and must have the form
+    `async def route(request: Request, query: Annotated[Model, Query()]) -> Response`.
     """
 
     def direct_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
@@ -44,7 +45,7 @@ class FastLaneRoute(APIRoute):
 
 
 class FastLane:
-    """Middleware that takes a router's direct routes by their exact paths. They must be included as usual too."""
+    """Middleware that serves a router's `FastLaneRoute`s itself, by exact path. The app must include the router too."""
 
     def __init__(self, app: ASGIApp, owner: FastAPI, router: APIRouter) -> None:
         self._app = app

@@ -20,7 +20,7 @@ SHARE_OF_WAIT = 0.25
 
 
 class SharedQuery:
-    """A query that runs once for all who asked before it was sent. So no answer is older than its question."""
+    """A Postgres query whose one run serves every caller that asked before it was sent, so no result is stale."""
 
     def __init__(self, database: Database, query: str) -> None:
         self._options = database.engine.dialect.create_connect_args(database.engine.url)[1]
@@ -36,7 +36,7 @@ class SharedQuery:
         self._values: list[str] = []
 
     async def read(self) -> list[str]:
-        """The value that each statement gives. Some or all are missing if it fails, or has no connection yet."""
+        """The first value from each SQL statement. Some or all are missing on failure or with no connection yet."""
         if self._connection is None and not await self._connect():
             return []
         reader: Reader = self._loop.create_future()

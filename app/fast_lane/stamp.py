@@ -1,4 +1,4 @@
-"""Reading the stamp on the event loop."""
+"""Reading the stamp, a token in the database that changes whenever calibrations or keys do, on the event loop."""
 
 import sqlite3
 import time
@@ -18,7 +18,7 @@ TRUSTED_SECONDS = 0.025
 
 
 class StampReader:
-    """A hop to a thread costs more than a price does, so a running service reads on its event loop if it can."""
+    """Reads the database's change stamp: on the event loop if it can, as switching threads costs more than a price."""
 
     def __init__(self, database: Database) -> None:
         self._database = database
@@ -43,7 +43,10 @@ class StampReader:
 
 
 class _Sqlite:
-    """The file is local and its page is cached. With no timeout, a writer's lock is an error and not a wait."""
+    """Reads the stamp from SQLite on the event loop, which is quick as the file is local and its page is cached.
+
+    The timeout is zero, so a writer's lock makes `read` return None rather than wait.
+    """
 
     def __init__(self, database: Database) -> None:
         self._path = str(database.engine.url.database)
@@ -63,7 +66,7 @@ class _Sqlite:
 
 
 class _Postgres:
-    """A round trip for each request would halve their rate, so writers give notice.
+    """Reads the stamp from Postgres and reuses it briefly, as a round trip for each request would halve throughput.
 
     A writer takes a lock, and holds it for `NOTICE_SECONDS` before it commits. A reader that finds the lock free
     therefore knows that the token, which it reads next, cannot change for that long.

@@ -1,1 +1,1 @@
-"""What a file holds, told before anything is stored."""
+"""Identifying what an uploaded file holds, without storing it."""

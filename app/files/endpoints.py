@@ -14,7 +14,7 @@ router = APIRouter(prefix="/files", tags=["snapshots"], responses=documented(400
 async def identify_files(request: Request) -> IdentifiedFiles:
     """Whether each file holds quotes or positions, and the time of its quotes. Nothing is stored.
 
-    It takes what `POST /snapshots` does, but reads each file alone, so that several days can be sorted into jobs.
+    The body is as for `POST /snapshots`, but each file is read alone, so that files can be sorted into a job a day.
     """
     body = await receive_body(request)
     return await in_turn(request, lambda turn: service.identify(turn, uploads_of(turn, body)))

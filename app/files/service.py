@@ -1,4 +1,4 @@
-"""Telling quotes from positions, and one day from another."""
+"""Finding whether a file holds quotes or positions, and the time of its quotes."""
 
 import re
 from collections.abc import Sequence
@@ -28,7 +28,7 @@ class IdentifiedFile(Output):
         default=None, description="When it was saved, which is later than `as_of` if that was after hours."
     )
     quotes_error: str | None = Field(default=None, description="Why it cannot be read as quotes, if `holds` is null.")
-    positions_error: str | None = Field(default=None, description="Likewise, as positions.")
+    positions_error: str | None = Field(default=None, description="Why it cannot be read as positions.")
     needs: str | None = Field(
         default=None, description="`as_of`, `underlying` or `expiry`, if it holds quotes that cannot be read without."
     )
@@ -42,7 +42,7 @@ class IdentifiedFiles(Output):
 
 
 def identify(turn: Turn, uploads: Sequence[Upload]) -> IdentifiedFiles:
-    """The limits are those of one snapshot, and hold for all the files together."""
+    """Identify what each uploaded file holds. The size limits of one snapshot apply to all the files together."""
     check_size([(each.name, BytesIO(each.content)) for each in uploads], turn.context.settings)
     most = turn.context.settings.max_instruments + SPARE_ROWS
     return IdentifiedFiles(files=[reading(turn, [each], partial(_identified, each, most)) for each in uploads])
@@ -76,13 +76,16 @@ def _identified(upload: Upload, most_positions: int, limits: vdv.Limits) -> Iden
 
 
 def _wanted_by(error: vdv.SnapshotError | vdv.PositionsError) -> str | None:
-    """The setting that would let the file be read, if the error lies in the lack of one."""
+    """The name of the missing setting, such as `as_of`, that would let the file be read. None for any other error."""
     place = error.problems[0].location.rpartition(": ")[2] if error.problems else None
     advised = re.search(r"\bpass (as_of|underlying|expiry)\b", str(error))
     return place if place in ("as_of", "underlying", "sheet") else advised[1] if advised else None
 
 
 def _is_book(rows: Sequence[vdv.Position | vdv.UnpricedPosition]) -> bool:
-    """Whether a file that reads as both a book and a chain is a book. Either may show bids, asks and sizes."""
+    """Whether a file that parses both as positions and as an option chain is really positions.
+
+    Its columns cannot decide, as either kind of file may show bids, asks and sizes.
+    """
     held = [each.quantity for each in rows if isinstance(each, vdv.Position) and each.quantity]
     return 2 * len(held) > len(rows) and (min(held) < 0 or len(rows) < FEWEST_IN_A_CHAIN)

@@ -1,1 +1,1 @@
-"""What charts of a calibration need: its vols beside its quotes, an outline of its model, and its tenors."""
+"""Data for charts of a calibration: model and market smiles, the model on a coarse grid, and values at fixed tenors."""

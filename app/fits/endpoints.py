@@ -26,7 +26,7 @@ async def get_smiles(
 async def get_outline(
     request: Request, calibration_id: CalibrationId, query: Annotated[LatestQuery, Query()]
 ) -> Outline:
-    """σ_LV, ψ and the futures curve on a grid that is coarse enough to draw."""
+    """VIX's local vol σ_LV, SPX's instantaneous variance ψ and the VIX futures curve, on a coarse grid for charts."""
     return await in_turn(request, lambda turn: service.model_outline(turn, calibration_id, allow_poor=query.allow_poor))
 
 
@@ -40,7 +40,7 @@ async def get_changes(
 
 @router.get("/{calibration_id}/tenors")
 def get_tenors(calibration_id: CalibrationId, query: Annotated[LatestQuery, Query()], context: AppContext) -> Tenors:
-    """At-the-money vols, skew and VIX futures at fixed times to expiry. The list's `summary` has them too."""
+    """At-the-money vols, skew and VIX futures at fixed times to expiry. `GET /calibrations` has them in `summary`."""
     with context.database.read() as session:
         chosen = choose(session, calibration_id, allow_poor=query.allow_poor)
     return service.stored_tenors(context.database, chosen)

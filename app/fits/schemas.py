@@ -11,13 +11,16 @@ from vdv_app.kit.schemas import MarketTime, Output
 
 
 class Smile(Output):
-    """The cleaned out-of-the-money quotes of one expiry, by rising strike. Vols are Black's, on `forward`."""
+    """One expiry's smile: bid, ask and model vols at its cleaned out-of-the-money quotes, by rising strike.
+
+    The vols are Black implied vols on `forward`.
+    """
 
     underlying: str = Field(description="SPX or VIX.")
     root: str
     expiry: date
     years: float
-    forward: float = Field(description="The market's.")
+    forward: float = Field(description="The market's forward.")
     extrapolated: bool = Field(description="The expiry lies past the calibrated horizon, and was not fitted.")
     strikes: list[float]
     bid_iv: list[float]
@@ -31,7 +34,7 @@ class Smiles(Output):
 
 
 class Course(Output):
-    """Where the model expects VIX to be, in index points."""
+    """The mean and the 5% and 95% quantiles of VIX under the model, in index points, at each time in `years`."""
 
     years: list[float]
     mean: list[float] = Field(description="The futures curve.")

@@ -1,4 +1,4 @@
-"""The library's comparisons and outlines, as answers."""
+"""Building the responses for a calibration's smiles, coarse model grid, changes and tenors."""
 
 from typing import Any
 
@@ -49,7 +49,10 @@ def changes(turn: Turn, name: str, query: schemas.ChangesQuery) -> schemas.Chang
 
 
 def stored_tenors(database: Database, row: Calibration) -> schemas.Tenors:
-    """An older calibration is opened once for them, and not through the cache, which holds those being priced off."""
+    """A calibration's values at fixed tenors, from its stored summary. If it has none, they are computed and stored.
+
+    That one load bypasses the cache, so as not to evict the calibrations that are being used for pricing.
+    """
     found = calibrations.Summary.model_validate(row.summary).tenors
     if found is None:
         found = tenors(calibrations.load(database, row.id))

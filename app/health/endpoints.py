@@ -32,14 +32,17 @@ class Readiness(Health):
 @probes.head("/healthz", include_in_schema=False)
 @probes.get("/healthz")
 async def check_alive() -> Health:
-    """The process is answering."""
+    """Liveness check: succeeds whenever the process is answering."""
     return Health(status="ok", version=vdv.__version__)
 
 
 @probes.head("/readyz", include_in_schema=False)
 @probes.get("/readyz", responses=documented(503))
 async def check_ready(context: AppContext) -> Readiness:
-    """The database is answering too, and has room. Workers and the broker are shown, but prices need neither."""
+    """Readiness check: succeeds if the database is answering and its disk is not full.
+
+    The workers and the broker are reported but do not affect the result, since pricing needs neither.
+    """
     await context.memory.stamp.read()  # As every request for data does.
     if context.database.is_full:
         raise UnavailableError(DISK_FULL)

@@ -1,4 +1,4 @@
-"""What every request leaves behind: an id, Prometheus metrics, and perhaps a line in the log.
+"""Giving each request an id, counting it in the Prometheus metrics, and logging it.
 
 Labels come from fixed sets, never from what a client sent.
 """

@@ -1,4 +1,4 @@
-"""Letting jobs into the queue: each once, however often it is asked for, and no more than the queue may hold."""
+"""Adding jobs to the queue, without duplicates and within the queue's size limit."""
 
 import logging
 from collections.abc import Callable, Sequence
@@ -35,7 +35,10 @@ class Admitted:
 
 
 LATER_DEFAULTS = (b',"history":null', b',"vix_smile_slope":0.0', b',"vix_vol_power":0.54', b',"events":null')
-"""Settings that earlier releases lacked. A key that one of those stored must still match its request."""
+"""The JSON of default settings that earlier releases lacked, which is left out of a request's digest.
+
+An `Idempotency-Key` stored by such a release must still match its request.
+"""
 
 
 @dataclass(frozen=True)
@@ -61,7 +64,10 @@ def admit(
     retry: Retry | None = None,
     backfill: bool = False,
 ) -> list[Admitted]:
-    """A job for each snapshot, or none at all. A snapshot that is not yet stored is stored only with a new job."""
+    """Queue or reuse a job for each snapshot, and return the jobs. If any is refused, none is queued.
+
+    A snapshot that is not yet in the database is stored only if it gets a new job.
+    """
     with context.database.write(alone=CATALOGUE) as session:
         if retry and (replayed := _replay(session, retry)) is not None:
             return replayed
@@ -79,7 +85,7 @@ def admit(
 
 
 def _replay(session: Session, retry: Retry) -> list[Admitted] | None:
-    """The key's jobs that are still stored. None if the key is new, or if all of them have been pruned."""
+    """The stored jobs of the earlier request with this idempotency key. None if the key is new or all were pruned."""
     if (earlier := session.get(IdempotencyKey, retry.key)) is None:
         return None
     if earlier.request != retry.request:
@@ -131,7 +137,10 @@ def _content(snapshot: Snapshot) -> Content:
 
 
 def _standing(session: Session, snapshots: Sequence[Snapshot], order: Order) -> dict[Content, Job]:
-    """The newest job with these settings on each content of these days, if it has not failed or been cancelled."""
+    """The newest reusable job with the order's model and settings, for each snapshot content in this range of times.
+
+    A job is reusable unless it has failed or been cancelled.
+    """
     times = [snapshot.as_of for snapshot in snapshots]
     rows = session.execute(
         select(Snapshot, Job)

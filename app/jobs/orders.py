@@ -1,4 +1,4 @@
-"""What a client asks of a calibration, from the query to the job's row and on to the library."""
+"""The model and settings that a client asks for in a calibration: read from the query, and checked for the job."""
 
 from dataclasses import dataclass
 
@@ -14,7 +14,7 @@ from vdv_storage.models import JOINT_MODEL
 
 @dataclass(frozen=True)
 class Order:
-    """The model and settings of a job. Every choice is named, so a stored job means the same if defaults change."""
+    """The model and settings of a job. Defaults are written out, so a stored job means the same if they change."""
 
     model: str
     settings: JobSettings

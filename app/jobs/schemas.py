@@ -21,7 +21,7 @@ class Job(Output):
     stage: str | None = Field(description="What a running job is doing, or a failed one was; for display only.")
     progress: float = Field(description="From 0 to 1. It starts again if the job is retried.")
     calibration_id: UUID | None = Field(description="The result, once the job has succeeded.")
-    verdict: Verdict | None = Field(description="That result's. A job succeeds even if its result is poor.")
+    verdict: Verdict | None = Field(description="Its result's verdict. A job succeeds even if that is poor.")
     error: str | None = Field(description="The reason, once the job has failed.")
     snapshot_id: UUID
     as_of: MarketTime = Field(description="The snapshot's valuation time.")

@@ -1,4 +1,4 @@
-"""The key that a route needs. `vdv_app.api` puts `READ` on all but public ones, and one that writes adds `WRITE`."""
+"""Checking a request's API key. `vdv_app.api` puts `READ` on all but public routes; routes that write add `WRITE`."""
 
 from fastapi import Depends
 from fastapi.requests import HTTPConnection
@@ -14,12 +14,12 @@ RANK = {Role.read: 0, Role.write: 1}
 
 
 async def is_open(context: Context, scope: Scope) -> bool:
-    """Whether no key is needed: only on loopback, if there has never been one. Revoking the last key opens nothing."""
+    """Whether the service needs no API key: it listens only on loopback and has never had one, even a revoked one."""
     return not context.exposed and not await context.memory.recall(scope, service.roles)
 
 
 class _Needs(HTTPBearer):
-    """A route's check of its key. As an `HTTPBearer` it gives /docs its Authorize button."""
+    """A check that a request's API key has a given role. As an `HTTPBearer` it gives /docs its Authorize button."""
 
     def __init__(self, role: Role) -> None:
         super().__init__(scheme_name="key", description="From `vdv keys create`. Until one is made, none is needed.")

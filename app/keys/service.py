@@ -14,12 +14,12 @@ HOW_TO_CREATE = "vdv keys create NAME --role write"
 
 
 def digest(key: str) -> str:
-    """A key is 256 random bits, so a slow or salted hash would add nothing."""
+    """The SHA-256 hash of an API key, in hex. A key is 256 random bits, so a slow or salted hash would add nothing."""
     return sha256(key.encode(errors="replace")).hexdigest()
 
 
 def create(session: Session, name: str, role: Role) -> tuple[ApiKey, str]:
-    """The row, and the key itself, which cannot be had again."""
+    """Create an API key, and return its database row and its text. Only a hash is stored, so the text is not kept."""
     key = f"vdv_{secrets.token_hex(32)}"
     session.add(row := ApiKey(name=name, role=role, digest=digest(key)))
     restamp(session)
@@ -36,5 +36,5 @@ def every(session: Session) -> Sequence[ApiKey]:
 
 
 def roles(session: Session) -> dict[str, Role | None]:
-    """Each key's role by its digest. A revoked key has none."""
+    """Each API key's role, by the key's hash. A revoked key's role is None."""
     return {row.digest: None if row.revoked_at else row.role for row in every(session)}

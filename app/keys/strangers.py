@@ -1,7 +1,7 @@
-"""Keeping web pages away from a service that asks for no key.
+"""Refusing requests from other sites' web pages while the service needs no API key.
 
-Any page that the user opens can send requests to localhost, and one whose name is made to resolve there can read
-the answers too. The first shows in `Origin`, and the second in `Host`.
+Any page that the user opens can send requests to localhost, which the `Origin` header reveals. A page whose host name
+is made to resolve to localhost (DNS rebinding) can read the responses too, which the `Host` header reveals.
 """
 
 import re

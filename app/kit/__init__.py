@@ -1,1 +1,1 @@
-"""Small pieces that the resources share."""
+"""Helpers that the API's routes share."""

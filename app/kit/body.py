@@ -33,16 +33,16 @@ TINY_BYTES = 2048
 FEW_ITEMS = 2048
 """A body with up to this many items is parsed without a size estimate, and the route then counts them exactly."""
 ITEM_BYTES, COPIES = 5000, 6
-"""The memory that one instrument takes on its way to an answer, and that which each byte of JSON takes once parsed."""
+"""The bytes of memory that one instrument takes while it is priced, and that each byte of JSON takes once parsed."""
 MEASURING_SECONDS = 2e-8
-"""The time that it takes to measure one byte of JSON."""
+"""The seconds that it takes to scan one byte of JSON for its depth and number of items."""
 _COMPRESSION = re.compile(r"\b(gzip|deflate|compress|br|zstd)\b")
 MAX_NAME_LENGTH = 255
 
 
 @dataclass(frozen=True)
 class Body:
-    """A request body as sent. It is measured in `pieces` before it is `unpacked`, so a refusal costs little memory."""
+    """A request body as sent. It is measured in `pieces` before it is `unpacked`, so a refusal takes little memory."""
 
     sent: bytes
     is_gzip: bool
@@ -79,7 +79,10 @@ async def receive_body(request: Request) -> Body:
 
 
 def json_of(turn: Turn, body: Body, lists: Sequence[str]) -> bytes:
-    """The JSON of a request, unless it is too long or too deep. `lists` names its lists, the instruments' first."""
+    """A request's JSON, unpacked but not parsed. Raises TooLargeError if it has too many items or is nested too deep.
+
+    `lists` names the request's list fields, with the list of instruments or positions first.
+    """
     sent = body.sent
     if (
         not body.is_gzip
@@ -95,7 +98,10 @@ def json_of(turn: Turn, body: Body, lists: Sequence[str]) -> bytes:
 
 
 def measure_json(pieces: Iterable[bytes], settings: Settings, lists: Sequence[str], *, most: int) -> tuple[int, int]:
-    """About how many items the JSON lists, and its size. A refusal names the one of `lists` that was too long."""
+    """The approximate number of items in the JSON's lists, and its size in bytes.
+
+    Past `most` items it raises TooLargeError, naming the field of `lists` in which the limit was passed.
+    """
     gauge, size = JsonGauge(nesting=settings.max_nesting), 0
     try:
         for name, piece in _by_list(pieces, lists):
@@ -121,7 +127,7 @@ def too_many(listing: str, most_instruments: int) -> TooLargeError:
 
 
 def _by_list(pieces: Iterable[bytes], lists: Sequence[str]) -> Iterator[tuple[str, bytes]]:
-    """The pieces, cut where each of these fields begins, and each after the name of the last to have begun."""
+    """Split chunks of JSON where each field in `lists` begins, and yield each part with the name of its field."""
     name = lists[0]
     for piece in pieces:
         first = 0
@@ -169,7 +175,10 @@ def _joined(pieces: Iterable[bytes]) -> bytes:
 
 
 class _FormParser(MultiPartParser):
-    """Starlette drops a last part that is cut short, which would leave a request without one of its files."""
+    """A multipart parser that records whether the form reached its closing boundary.
+
+    Starlette silently drops a last part that is cut short, which would leave a request without one of its files.
+    """
 
     ended = False
 
@@ -183,7 +192,7 @@ def is_form(request: Request) -> bool:
 
 @contextmanager
 def read_form(turn: Turn, body: Body, *, most_files: int) -> Iterator[FormData]:
-    """Parse a multipart form, on a thread other than the event loop's. A large file stays on disk until it is left."""
+    """Parse a multipart form; call it off the event loop's thread. A large file stays on disk until the block ends."""
     most = body.settings.max_body_bytes
     parser = _FormParser(turn.request.headers, _chunks(turn, body), max_files=most_files, max_part_size=most)
     try:

@@ -1,9 +1,10 @@
-"""The one way in for work that can take time or memory.
+"""Running requests that can take much time or memory in lanes: thread pools, each for requests up to a given size.
 
-A route is a plain function of a `Turn`, and `in_turn` runs it in a lane. As it measures its request, it tells the turn
-what it `holds` and what it `needs`. If that is more than the lane allows, it stops there, and runs again from the start
-in a lane that does. So a request that waits holds nothing but its body as sent, and waits only behind others of its
-own size. Each lane has threads of its own, and none of those that probes and lists use.
+A route's work is a plain function of a `Turn` (one attempt in one lane), which `in_turn` runs. As the work measures its
+request, it declares its memory with `Turn.holds` and its time with `Turn.needs`. If that is more than the lane allows,
+the work stops, and runs again from the start in a lane that allows it. So a waiting request holds only its body as
+sent, and waits only behind others of its own size. Lanes share no threads with each other, or with the health checks
+and the routes that list things.
 """
 
 import asyncio
@@ -39,16 +40,16 @@ class Lane:
 
 MOST_SECONDS, MB = 120.0, 2**20
 LOOP = Lane(0.001, MB // 4, running=0, waiting=0)
-"""The event loop itself, for work that would cost less than the hop to a thread."""
+"""The lane that runs on the event loop itself, for work that costs less than switching to a thread."""
 PROMPT = Lane(0.05, 4 * MB, running=2, waiting=1024)
 QUICK = Lane(2.0, 100 * MB, running=2, waiting=256)
 SLOW = Lane(MOST_SECONDS, 100 * MB, running=2, waiting=32)
 UPLOADS = Lane(MOST_SECONDS, 100 * MB, running=2, waiting=256)
-"""Snapshots have their own, so that no amount of pricing keeps a job from being accepted."""
+"""The lane (thread pool) for snapshot uploads, so that no amount of pricing keeps a job from being accepted."""
 LARGE = Lane(MOST_SECONDS, sys.maxsize, running=1, waiting=32)
 BY_SIZE = (LOOP, PROMPT, QUICK, SLOW, LARGE)
 FILE_COPIES = 8
-"""The memory that each byte of a file takes while it is read."""
+"""The bytes of memory that each byte of a file takes while it is read."""
 
 
 class _OutgrownError(Exception):
@@ -66,12 +67,15 @@ class Turn:
         return context_of(self.request)
 
     def holds(self, size: float) -> None:
-        """Declare that the work is about to take `size` bytes of memory. It moves to a larger lane if need be."""
+        """Declare that the work needs `size` bytes. Over this thread pool's limit, it restarts in a larger pool."""
         if size > self.lane.bytes:
             self._move(0, size)
 
     def needs(self, seconds: float) -> None:
-        """Declare that the work is about to take this long. Raises TooLargeError if no lane allows that."""
+        """Declare that the work will take `seconds`. Over this thread pool's limit, it restarts in a slower one.
+
+        Raises TooLargeError if no pool allows that long.
+        """
         if seconds > MOST_SECONDS:
             raise TooLargeError(
                 f"This is at least {seconds / MOST_SECONDS:,.1f} times the work that one request may take. Split its "
@@ -83,10 +87,11 @@ class Turn:
     def within(
         self, limits: Limits, read: Callable[[Limits], Answer], *, row_bytes: int, survey: Callable[[], None] | None
     ) -> Answer:
-        """Call `read` under `limits`, or under the lower limits that this lane's memory allows for rows of that size.
+        """Return `read(limits)`, with the limits lowered to fit this thread pool's memory at `row_bytes` a row.
 
-        What a packed file holds is known only as it is read. Over the lower limits, it moves to the last lane. Its
-        `survey` runs first, so that a refusal does not wait there.
+        A compressed file's size is known only as it is read. If it exceeds the lowered limits, the work restarts in the
+        `LARGE` lane. `survey`, a check of the file's size, runs first, so that a file to be refused does not queue
+        there.
         """
         own = replace(
             limits,
@@ -119,9 +124,10 @@ _queues: RunVar[dict[Lane, _Queue]] = RunVar("lanes")
 async def in_turn(
     request: Request, work: Callable[[Turn], Answer], *, lane: Lane = QUICK, must_finish: bool = False
 ) -> Answer:
-    """Run `work` in this lane or a slower one. Raises BusyError at once if too many requests are waiting there.
+    """Return the result of `work`, run in the thread pool `lane`, or in a larger one if it proves to need that.
 
-    The body must have been received. If the client leaves, the work is dropped or stopped, unless it `must_finish`.
+    Raises BusyError at once if too many requests are waiting for the pool. The request's body must have been received.
+    If the client disconnects, the work is dropped or stopped, unless `must_finish` is set.
     """
     while True:
         turn = Turn(request, lane)
@@ -134,7 +140,10 @@ async def in_turn(
 
 
 def _attempt(work: Callable[[Turn], Answer], turn: Turn) -> Answer | Lane | ApiError:
-    """A refusal comes back without its traceback, which would keep all that was parsed in memory."""
+    """Run `work` once, and return its result, the larger lane that it needs, or the error that refuses the request.
+
+    The error is returned without its traceback, which would keep all that was parsed in memory.
+    """
     try:
         return work(turn)
     except _OutgrownError as outgrown:

@@ -20,9 +20,10 @@ _SCHEMAS: dict[type, type[BaseModel]] = {}
 
 
 def mirror(source: type, *, without: Collection[str] = (), optional: bool = False) -> Callable[[Schema], Schema]:
-    """Give a schema the fields of `source`, in their order and with their docstrings. Its own fields replace theirs.
+    """A class decorator that gives a schema the fields of the dataclass `source`, in order and with their docstrings.
 
-    A dataclass inside `source` must have been mirrored already. With `optional`, each field is null by default.
+    A field that the schema declares replaces the dataclass's field of that name. A dataclass inside `source` must have
+    been mirrored already. With `optional`, each field is null by default.
     """
 
     def decorate(schema: Schema) -> Schema:
@@ -63,7 +64,11 @@ def _mirrored(kind: Any) -> Any:
 
 
 def _as_input(kind: Any) -> tuple[Any, dict[str, Any]]:
-    """The library judges dates, and what may be a number or something else. A plain number may not be text."""
+    """The type and the `Field` options with which a request's schema accepts a dataclass field of type `kind`.
+
+    Dates, and fields that may be a number or something else, are left for the library to check. A plain number may not
+    be sent as text.
+    """
     parts = get_args(kind) if isinstance(kind, UnionType) else (kind,)
     if date in parts:
         return reduce(or_, (each for each in parts if each is not date)), {"json_schema_extra": {"format": "date"}}

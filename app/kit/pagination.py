@@ -1,4 +1,4 @@
-"""The one way in which lists are paged and filtered by valuation time."""
+"""Paging of lists, and filtering them by valuation time."""
 
 from datetime import datetime
 from typing import Any, Generic, Self, TypeVar

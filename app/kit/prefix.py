@@ -9,7 +9,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 
 class PrefixError(Exception):
-    """A path under this prefix could be read in two ways."""
+    """The path prefix begins like one of the service's own routes, so a path under it would be ambiguous."""
 
 
 def check_prefix(prefix: str, paths: Iterable[str]) -> None:
@@ -18,7 +18,7 @@ def check_prefix(prefix: str, paths: Iterable[str]) -> None:
 
 
 class UnderPrefix:
-    """Middleware that gives every request the prefix. Some proxies strip it, some do not, and probes go round them."""
+    """Middleware that adds the prefix to paths that lack it: some proxies strip it, and health checks bypass them."""
 
     def __init__(self, app: ASGIApp, prefix: str) -> None:
         self._app = app
@@ -32,7 +32,10 @@ class UnderPrefix:
 
 
 async def _send_without_origin(send: Send, message: Message) -> None:
-    """Strip the origin from a redirect. Only the proxy knows the public one, and nginx would add the prefix twice."""
+    """Send an ASGI message, removing the scheme and host from a redirect's `Location`.
+
+    Only the proxy knows the public scheme and host, and with a full URL nginx would add the prefix twice.
+    """
     if message["type"] == "http.response.start" and message["status"] == HTTPStatus.TEMPORARY_REDIRECT:
         headers = MutableHeaders(scope=message)
         headers["Location"] = str(URL(headers["Location"]).replace(scheme="", netloc=""))

@@ -1,4 +1,4 @@
-"""Bases for what routes take and give. Valuation times in them are the market's, so New York's clock is the default."""
+"""Base classes and types for requests and responses. A valuation time with no offset is New York time."""
 
 from collections.abc import Iterable
 from datetime import UTC, date, datetime, time
@@ -12,11 +12,11 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 from vdv.hosting import NEW_YORK
 
 END_OF_TIME = datetime(9999, 12, 31, tzinfo=UTC)
-"""9999-12-31 is the usual way to write "no end", and in New York it ends later than UTC can say."""
+"""The cap on parsed times. 9999-12-31 usually means "no end", but its end in New York would overflow in UTC."""
 
 
 class Input(BaseModel):
-    """Refuses unknown names, so that a misspelt one cannot silently select a default."""
+    """The base of request schemas. It refuses unknown fields, so that a misspelt name cannot silently get a default."""
 
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
 
@@ -54,9 +54,9 @@ Synthetic = Annotated[bool, Field(description="The quotes are made up, as the sa
 
 
 def as_json(answer: BaseModel, **lists: Iterable[BaseModel]) -> Response:
-    """The answer as a JSON response. `lists` supplies the items of the fields that are left empty in `answer`.
+    """`answer` as a JSON response. `lists` supplies the items of the list fields that are left empty in `answer`.
 
-    They are written one at a time. Written at once, a long list would hold up every other thread.
+    The items are serialised one at a time, since serialising a long list at once would block every other thread.
     """
     body, rest = BytesIO(), answer.model_dump_json(exclude_unset=True).encode()
     for name, items in lists.items():

@@ -12,7 +12,7 @@ from pydantic_core import to_json
 from vdv_app.kit.schemas import Input
 
 ALSO_CSV: dict[int | str, dict[str, Any]] = {200: {"content": {"text/csv": {"schema": {"type": "string"}}}}}
-"""The `responses` of a route that takes a `Format`."""
+"""The OpenAPI `responses` of a route that can also answer in CSV, as chosen by `Format`."""
 
 
 class Format(Input):
@@ -28,7 +28,7 @@ def csv_response(columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -
 
 
 def _cell(value: object) -> object:
-    """A spreadsheet would run text that starts like a formula, so that gets an apostrophe."""
+    """A value as a CSV cell. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     if value is None or isinstance(value, int | float):
         return value
     text = to_json(value).decode() if isinstance(value, list | dict) else str(value)

@@ -1,4 +1,4 @@
-"""A bound on the memory that bodies take while they wait, and answers while they are read."""
+"""A limit on the memory taken by request bodies that are waiting, and by responses that are still being sent."""
 
 import asyncio
 from dataclasses import dataclass
@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 SMALL_BYTES = 2**16
-"""A body or an answer of up to this size is not counted, and always passes."""
+"""A request body or a response of up to this many bytes is not counted against the limit, and is never refused."""
 PIECE_BYTES = 2**18
 STALLED_SECONDS = 60.0
-"""A client that sends or reads nothing for so long has gone, and gives up its share."""
+"""The seconds after which a client that sends or reads nothing is dropped, and its memory freed."""
 
 
 @dataclass
@@ -23,7 +23,7 @@ class Allowance:
 
 
 class CountTransit:
-    """Middleware that counts a large answer until it has left, and gives back what a body `took` when all is over."""
+    """Middleware that counts a large response's memory until it is sent, and a body's until its request ends."""
 
     def __init__(self, app: ASGIApp, *, bodies: Allowance, answers: Allowance) -> None:
         self._app, self._bodies, self._answers = app, bodies, answers
@@ -41,7 +41,10 @@ class CountTransit:
             took(scope, self._bodies, 0)
 
     async def _send_in_pieces(self, message: Message, send: Send) -> None:
-        """Given the whole, the server would buffer it and call the request finished."""
+        """Send a large response in chunks, counting its memory until the last chunk has gone.
+
+        Given the whole response at once, the server would buffer it and treat the request as finished.
+        """
         body = message["body"]
         self._answers.taken += len(body)
         try:
@@ -54,7 +57,10 @@ class CountTransit:
 
 
 def took(scope: Scope, bodies: Allowance, size: int) -> bool:
-    """Count a request's body, which is now of this size. If there is no room, it takes nothing."""
+    """Reserve `size` bytes for a request's body, replacing its earlier reservation, and return whether there was room.
+
+    If there was no room, the request is left with nothing reserved.
+    """
     bodies.taken -= scope.pop("vdv.body_bytes", 0)
     if size <= SMALL_BYTES:
         return True

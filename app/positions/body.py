@@ -1,4 +1,4 @@
-"""Telling a file of positions from JSON, and the fields that come beside a file."""
+"""Finding whether a request's positions are a file or JSON, and reading the fields that are sent with a file."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -42,13 +42,16 @@ def file_of(turn: Turn, body: Body) -> tuple[bytes, Pairs]:
 
 
 def lists_of(kind: type[BaseModel]) -> list[str]:
-    """The names of its lists, the positions first."""
+    """The names of a request schema's list fields, with `positions` first."""
     names = (name for name, field in kind.model_fields.items() if _is_list(field.annotation))
     return sorted(names, key=lambda name: name != "positions")
 
 
 def fields_of(kind: type[BaseModel], pairs: Iterable[tuple[str, str]], settings: Settings) -> dict[str, Any]:
-    """A list is written as JSON, or with commas, or by repeating its name."""
+    """The fields of the schema `kind`, from the (name, text) pairs of a query or form.
+
+    A list may be written as JSON, or with commas, or by repeating its name.
+    """
     written = defaultdict[str, list[str]](list)
     for name, text in pairs:
         written[name].append(text)

@@ -15,15 +15,15 @@ class _Size(Input):
 
 
 class Position(_Size, Instrument):
-    """A signed number of contracts."""
+    """A position: a signed number of contracts of one instrument."""
 
 
 class SymbolPosition(_Size, Symbol):
-    """A signed number of the contracts that a symbol names."""
+    """A position given by symbol: a signed number of contracts."""
 
 
 class StructurePosition(_Size, Structure):
-    """A signed number of a structure. With no `multiplier`, each leg has its own product's."""
+    """A signed quantity of a multi-leg structure. With no `multiplier`, each leg uses its own product's multiplier."""
 
 
 class PositionsRequest(Input):
@@ -35,7 +35,7 @@ class PositionsRequest(Input):
 
 
 class PositionsQuery(Format):
-    """The query of a book that is sent as a file. Other parameters are the request's fields: see `read_positions`."""
+    """The query of a request whose positions come as a file. `read_positions` reads its other parameters as fields."""
 
     model_config = ConfigDict(extra="ignore")
 
@@ -53,7 +53,7 @@ class PassedOver(Output):
 
 
 class Origin(ReadAs):
-    """Which position a result is for. Each field is there only if the request alone does not say it."""
+    """The position that a result is for. A field is present only if its value is not plain from the request."""
 
     position: int | None = Field(default=None, description="Its place among those sent, from 0.")
     line: int | None = Field(default=None, description="Its line in the file, or its row in the sheet.")

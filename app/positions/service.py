@@ -48,7 +48,7 @@ class HeldPositions:
     passed_over: list[vdv.PassedOver] | None
 
     def origins(self) -> Iterator[dict[str, Any]]:
-        """The fields of each one's `schemas.Origin`."""
+        """The fields of `schemas.Origin` for each position, which say where in the request it came from."""
         for place, each in zip(self.places, self.positions, strict=True):
             is_read = each.symbol is not None or each.line is not None
             fields = {
@@ -60,33 +60,37 @@ class HeldPositions:
             yield {name: value for name, value in fields.items() if value is not None}
 
     def with_unpriced(self, rows: Iterable[dict[str, Any]]) -> Iterator[dict[str, Any]]:
-        """A CSV's row for each of these, and among them a row with the error of each one that was skipped."""
+        """Merge the priced positions' CSV `rows` with an error row for each skipped position, in the order sent."""
         skipped = ((each.position, asdict(each)) for each in self.unpriced or ())
         return (row for _, row in merge(zip(self.places, rows, strict=True), skipped, key=itemgetter(0)))
 
     def skipped(self) -> dict[str, Any]:
-        """The fields of the answer's `schemas.Skipping`."""
+        """The fields of `schemas.Skipping` for the response: unpriced positions, and the file's rows passed over."""
         left_out = {"unpriced": self.unpriced, "passed_over": self.passed_over}
         return {name: rows for name, rows in left_out.items() if rows is not None}
 
     def counts(self, *, with_unpriced: bool = True) -> dict[str, int]:
-        """How many rows were skipped, as a CSV's last cells. A table of positions lists the unpriced ones instead."""
+        """The numbers of unpriced positions and of rows passed over, by name, for a CSV's last columns.
+
+        A table of positions lists the unpriced ones as rows instead, and so sets `with_unpriced` to false.
+        """
         return {name: len(rows) for name, rows in self.skipped().items() if with_unpriced or name != "unpriced"}
 
 
 @dataclass(frozen=True)
 class SentPositions(Generic[Asked]):
     asked: Asked
-    """The request's other fields."""
+    """The request's fields other than its positions."""
     entries: list[Entry]
 
     def workload(self, at: vdv.Valuation) -> Workload:
         return workload_of((each.instrument for each in self.entries if isinstance(each, vdv.Position)), at.time)
 
     def valued(self, at: vdv.Valuation, work: Callable[[list[vdv.Position]], Found]) -> tuple[HeldPositions, Found]:
-        """Run `work` on the positions that have a price. Any other refuses the request, unless it asked to skip them.
+        """Run `work` on the positions that have a price, and return those positions and its result.
 
-        So does one that has a price `at` the valuation, but none at a later time that `work` goes on to.
+        A position with no price makes the request fail, unless `skip_unpriced` is set. That includes a position that
+        has a price at the valuation `at`, but none at a later time at which `work` values it.
         """
         entries = [_dated(each, at) for each in self.entries]
         unpriced = at.unpriced(entries)
@@ -117,10 +121,10 @@ def read_positions(
     query: schemas.PositionsQuery,
     admit: Callable[[Turn, SentPositions[Asked]], Found],
 ) -> tuple[SentPositions[Asked], Found]:
-    """Read a book from a JSON body of this `kind`, or from a file (the body, or a form) with its other fields.
+    """Read a request's positions and other fields, and return them with the result of `admit`.
 
-    `admit` tells the turn what some positions need. It is shown a sample of a long list first, and then all of them.
-    What it then returns comes back too.
+    The body is JSON of the schema `kind`, or a file, alone or in a form. `admit` declares to `turn` the time and memory
+    that the positions need. For a long JSON list it is called on a sample first, and then on all the positions.
     """
     request = turn.request
     pairs = [pair for pair in request.query_params.multi_items() if pair[0] not in type(query).model_fields]

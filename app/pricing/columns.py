@@ -1,4 +1,4 @@
-"""Answers for spreadsheets: one value as plain text, or CSV. Sheets refer to columns by place, so none may move."""
+"""Prices for spreadsheets, as plain text or CSV. Sheets refer to columns by position, so no column may ever move."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -49,7 +49,7 @@ def source_cells(source: schemas.Source) -> dict[str, Any]:
 
 
 def result_cells(fields: Mapping[str, Any]) -> dict[str, Any]:
-    """A result's fields, with its Greeks' errors and what its symbol was read as spread over their own columns."""
+    """A result's CSV cells by column, with a column for each Greek's standard error and each instrument term."""
     errors, instrument = fields.get("greek_errors"), fields.get("instrument")
     spread = {f"greek_errors.{name}": value for name, value in vars(errors).items()} if errors else {}
     cells = {name: value for name, value in fields.items() if name != "legs"}  # That column is for their terms.
@@ -67,7 +67,10 @@ def check_field(query: schemas.SymbolQuery) -> str | None:
 def as_text(
     field: str, source: schemas.Source, results: Sequence[schemas.Price | schemas.Unpriced], symbols: Sequence[str]
 ) -> Response:
-    """A line for each result. A sheet would take an empty one for 0, so a value that is missing refuses them all."""
+    """A plain-text response with the value of `field` for each result, one to a line.
+
+    If a value other than `warning` is missing the whole request is refused, as a sheet would read an empty line as 0.
+    """
     lines = []
     for symbol, result in zip(symbols, results, strict=True):
         if isinstance(result, schemas.Unpriced):

@@ -27,5 +27,8 @@ async def price_instruments(request: Request, query: Annotated[Format, Query()])
 
 @router.get("", response_model=SymbolPrice | Prices, responses=documented(413, 429) | ALSO_CSV_OR_TEXT)
 async def price_symbol(request: Request, query: Annotated[SymbolQuery, Query()]) -> Response:
-    """Price a symbol, for a browser or a spreadsheet. Several give `results`, in which a bad one fails alone."""
+    """Price one or more symbols, for a browser or a spreadsheet.
+
+    With several symbols the response lists `results`, where a bad symbol gets an `error` and the rest are priced.
+    """
     return await in_turn(request, lambda turn: service.price_symbols(turn, query), lane=LOOP)

@@ -1,4 +1,4 @@
-"""What `/price` takes and gives, and the library's instruments that go with those."""
+"""The requests and responses of `/price`, and their conversion to and from the library's instruments."""
 
 from datetime import datetime
 from typing import Annotated, Any, Literal, Self
@@ -40,7 +40,7 @@ class Choice(LatestQuery):
 
 
 class _Spots(Input):
-    """Where the market stands now. What is left out stays as it was in the calibration."""
+    """Live SPX and VIX levels, a valuation time, and how smiles move. A level or time left out is the calibration's."""
 
     spx_spot: float | None = Field(default=None, gt=0, description="Every SPX forward moves in proportion.")
     vix_spot: float | None = Field(default=None, gt=0, description="In index points.")
@@ -70,7 +70,7 @@ class Levels(_Spots):
     marks: list[Mark] | None = Field(default=None, description="Your own changes to vol and skew, for this request.")
 
     def lists(self) -> dict[str, Any]:
-        """The futures and marks that were given, as the library takes them."""
+        """The live VIX futures and the vol marks that were given, as keyword arguments for `Calibration.at`."""
         return {name: [*map(vars, rows)] for name in ("vix_futures", "marks") if (rows := getattr(self, name))}
 
 
@@ -103,7 +103,7 @@ class Instrument(Input):
 
 
 class Symbol(Instrument):
-    """A contract by its symbol. Any other field adds to it, and must not contradict it."""
+    """A contract given by its symbol. Other fields add terms to the contract, and must not contradict the symbol."""
 
     symbol: str = Field(description=SYMBOLS)
     root: str | None = None  # type: ignore[assignment]
@@ -149,7 +149,7 @@ class Quote(Output):
 
 @mirror(vdv.Instrument)
 class Terms(Output):
-    """An instrument in an answer. It can be sent again as it is."""
+    """An instrument's terms in a response. They can be sent back unchanged in a request."""
 
     root: str | None = Field(default=None, description="A structure has none.")
     type: str | None = None
@@ -163,7 +163,7 @@ class ReadAs(Output):
 
 
 class Price(ReadAs, Greeks, Quote):
-    """The Greeks are there if they were asked for."""
+    """One instrument's price, with its Greeks if they were asked for."""
 
     greek_errors: Greeks | None = Field(default=None, description="Standard errors of a simulated option's Greeks.")
     legs: list["Price"] | None = Field(default=None, description="One unit of each leg of a structure, or of a fund.")
@@ -199,7 +199,10 @@ _TERMS = frozenset(TERMS)
 
 
 def instrument_of(given: Instrument, now: datetime | None = None) -> vdv.Instrument | str:
-    """Raises InstrumentError for a bad symbol or leg. With no `now`, a future such as VXQ5 stays a symbol."""
+    """The library's instrument for one in a request. Raises InstrumentError for a bad symbol or leg.
+
+    With no `now` to give the decade, a future with a one-digit year, such as VXQ5, is returned as its symbol.
+    """
     fields = vars(given)
     terms = {name: fields[name] for name in given.model_fields_set & _TERMS if fields[name] is not None}
     if isinstance(given, Symbol):
@@ -223,7 +226,7 @@ def _leg(place: int, sent: dict[str, Any] | str, now: datetime | None) -> vdv.In
 
 
 def terms_of(instrument: object) -> dict[str, Any]:
-    """The fields that it has."""
+    """An instrument's fields that are not None, as a dict, with a structure's legs converted likewise."""
     terms = {name: value for name, value in getattr(instrument, "__dict__", {}).items() if value is not None}
     if "legs" not in terms:
         return terms

@@ -67,7 +67,7 @@ def _price(
     paths: int = PATHS,
     seed: int = 0,
 ) -> tuple[schemas.Prices, Iterator[Result]]:
-    """The answer without its results, and those."""
+    """Price the instruments in `asked`. Returns the response with `results` empty, and an iterator of the results."""
     at, source = valued(turn, chosen_by(turn, levels), levels)
     if sample := sample_of(asked):
         _needs(turn, at, [_item(sent, at) for sent in sample], greeks=greeks, paths=paths)
@@ -128,7 +128,7 @@ def price_fields(price: vdv.Price) -> dict[str, Any]:
 
 
 def structure_fields(price: vdv.Price) -> dict[str, Any]:
-    """The terms that were found for a price, and its legs, if it has them."""
+    """A price's `instrument` (its resolved terms) and `legs` as response fields, each only if the price has it."""
     found = {
         "instrument": price.instrument and terms_of(price.instrument),
         "legs": [*map(price_fields, price.legs or ())],
@@ -165,7 +165,7 @@ def _result(result: vdv.Price | vdv.Unpriced, read_as: vdv.Instrument | None = N
 
 
 def _table(source: schemas.Source, asked: Sequence[object], results: Iterable[Result], *, greeks: bool) -> Response:
-    """A row for each instrument: its terms as they were sent, then its result. The columns depend on `greeks` alone."""
+    """A CSV response with a row for each instrument: its terms as sent, and its result. Only `greeks` adds columns."""
     terms, cells = (*TERMS, "symbol"), source_cells(source)
     columns = [*QUOTE_FIELDS, *terms, *((*GREEKS, *ERROR_COLUMNS) if greeks else ()), "error", *SOURCE_COLUMNS]
     rows = (

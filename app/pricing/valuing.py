@@ -15,10 +15,10 @@ from vdv_app.problems import InvalidError, faults_of
 Body = TypeVar("Body", bound=BaseModel)
 Item = TypeVar("Item")
 Valued = tuple[vdv.Valuation, dict[str, Any]]
-"""A valuation, and the fields of the answer's `Source`."""
+"""A valuation, and the response's `Source` fields: the calibration, time and spot levels that it uses."""
 
 OVERLAY_SECONDS = 0.03
-"""The time that live futures or marks may take, since their smiles may have to be solved."""
+"""The seconds allowed for applying live VIX futures or vol marks, since smiles may have to be solved for them."""
 SAMPLE = 2000
 
 
@@ -42,7 +42,7 @@ def chosen_by(turn: Turn, choice: Choice) -> Chosen:
 
 
 def valued(turn: Turn, chosen: Chosen, levels: Levels | QueryLevels) -> Valued:
-    """The chosen calibration at `levels`, and the fields of its `Source`."""
+    """A valuation of the chosen calibration at the market `levels`, and the response's `Source` fields for it."""
     calibration = opened(turn, chosen.calibration_id)
     if lists := levels.lists():
         turn.needs(OVERLAY_SECONDS)
@@ -56,11 +56,17 @@ def valued(turn: Turn, chosen: Chosen, levels: Levels | QueryLevels) -> Valued:
 
 
 def sample_of(items: list[Item]) -> list[Item]:
-    """Some of a long list, and none of a short one. If these alone are too much work, the rest need not be read."""
+    """An evenly spaced sample of a long list, or an empty list for a short one.
+
+    If the sample alone is too much work, the request can be refused without reading the rest.
+    """
     return items[:: len(items) // SAMPLE] if len(items) > 10 * SAMPLE else []
 
 
 def needs(turn: Turn, workload: Workload, seconds: float) -> None:
-    """A simulation is slow work however short, so that many of them cannot hold up listed contracts."""
+    """Check the number of contracts against the limit, and declare the pricing time, which selects the thread pool.
+
+    Any Monte Carlo work counts as slow, however short, so that simulations cannot hold up prices of listed contracts.
+    """
     check_count(turn, "instruments", len(workload.contracts))  # A structure counts as its legs.
     turn.needs(max(seconds, SLOW.seconds if workload.is_simulated else 0))

@@ -1,4 +1,4 @@
-"""Which jobs may be deleted. A job takes its calibration with it, and a snapshot goes with its last job."""
+"""Which jobs may be deleted. A job's calibration is deleted with it, and a snapshot with its last remaining job."""
 
 from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
@@ -17,13 +17,17 @@ LIVE = (JobStatus.queued, JobStatus.running)
 
 
 def days_with_old_jobs(session: Session, ended_before: datetime) -> list[date]:
-    """Valuation dates in New York, earliest first."""
+    """The valuation dates, in New York, that have a job which ended before `ended_before`, earliest first."""
     times = select(Snapshot.as_of).join(Job, Job.snapshot_id == Snapshot.id).where(Job.finished_at < ended_before)
     return sorted({_day(as_of) for as_of in session.scalars(times)})
 
 
 def spare_jobs(session: Session, day: date, ended_before: datetime) -> list[Job]:
-    """The day's old jobs, less the day's last and those that others rely on. Withdrawn ones come last."""
+    """The day's jobs that may be deleted, with those of withdrawn calibrations last.
+
+    They ended before `ended_before`, are not kept as the day's last, and are not needed as a warm start or to record
+    the withdrawal of a snapshot that stays.
+    """
     jobs = _jobs_valued(session, day, day)
     kept = _last_of_day(session, jobs)
     kept |= {job.id for job in jobs if job.finished_at is None or job.finished_at >= ended_before}
@@ -39,9 +43,10 @@ def spare_jobs(session: Session, day: date, ended_before: datetime) -> list[Job]
 
 
 def _last_of_day(session: Session, jobs: Sequence[Job]) -> set[UUID]:
-    """The jobs whose results `/price` uses for the date, with and without `allow_poor`.
+    """The ids of the jobs whose calibrations `/price` uses for the date, with and without `allow_poor`.
 
-    A day with none keeps its last job, and so its quotes, and its last withdrawn calibration.
+    If there are none, the ids of the day's last ended job, which keeps its quotes, and its last withdrawn calibration's
+    job.
     """
     ends = {_end(_day(job.calibration.as_of)) for job in jobs if job.calibration}
     used = (latest(session, as_of=end, allow_poor=poor) for end in ends for poor in (False, True))

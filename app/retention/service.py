@@ -1,4 +1,4 @@
-"""Deleting what the policy can spare, a little at a time, while the service runs."""
+"""Deleting the old jobs, calibrations and snapshots that the policy allows, in small batches while the service runs."""
 
 import logging
 import time
@@ -27,7 +27,7 @@ from vdv_storage.stamp import restamp
 
 JOBS_AT_ONCE = 20
 PAUSE_SECONDS = 0.15
-"""Between transactions. A process that waits for SQLite's lock tries again only every tenth of a second."""
+"""The pause between transactions, to let other writers in. One waiting for SQLite's lock retries only every 0.1 s."""
 log = logging.getLogger(__name__)
 
 INTERVAL_SECONDS = 3600
@@ -53,7 +53,10 @@ class Tally:
 
 @dataclass(frozen=True)
 class _Batch:
-    """Some jobs, and all that only they need. `contents` are files' hashes."""
+    """Jobs to delete together, with the calibrations, snapshots and files that only they need.
+
+    `contents` holds the files' hashes.
+    """
 
     jobs: list[UUID]
     calibrations: list[UUID]
@@ -67,7 +70,7 @@ class _Batch:
 
 
 def prune(database: Database, *, keep_days: int, dry_run: bool = False) -> dict[date, Tally]:
-    """Thin the jobs that ended more than `keep_days` ago, and say what went from each valuation date.
+    """Delete the unneeded jobs that ended over `keep_days` ago, and return a tally of deletions by valuation date.
 
     It may be stopped at any point, and several may run at once.
     """
@@ -90,7 +93,10 @@ def prune(database: Database, *, keep_days: int, dry_run: bool = False) -> dict[
 
 
 def _thin(database: Database, day: date, ended_before: datetime) -> Tally:
-    """The policy is asked again under each lock, as a job may have been queued or a calibration withdrawn since."""
+    """Delete one day's unneeded jobs in batches, and return a tally of what was deleted.
+
+    The jobs are chosen afresh in each transaction, as a job may have been queued or a calibration withdrawn meanwhile.
+    """
     tally = Tally()
     while True:
         with database.write(alone=CATALOGUE) as session:
@@ -103,7 +109,10 @@ def _thin(database: Database, day: date, ended_before: datetime) -> Tally:
 
 
 def _batch(session: Session, jobs: Sequence[Job], *, gone: set[UUID]) -> _Batch:
-    """All that goes with these jobs. `gone` are snapshots that a dry run has counted already, and that keep no file."""
+    """These jobs, with the calibrations, snapshots and files that would be deleted with them.
+
+    `gone` holds the snapshots that a dry run has already counted as deleted, which no longer keep a shared file alive.
+    """
     job_ids, snapshots = [job.id for job in jobs], {job.snapshot_id for job in jobs}
     calibrations = [job.calibration_id for job in jobs if job.calibration_id]
     snapshots -= set(
@@ -139,7 +148,7 @@ def _delete(session: Session, batch: _Batch) -> None:
 
 
 def keep_pruning(database: Database, keep_days: int) -> None:
-    """Now and every hour. It never returns, so give it a thread that ends with the process."""
+    """Prune now and then every hour. It never returns, so run it on a daemon thread."""
     while True:
         try:
             if tallies := prune(database, keep_days=keep_days):

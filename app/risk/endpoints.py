@@ -22,7 +22,7 @@ async def value_portfolio(request: Request, query: Annotated[PortfolioQuery, Que
     """Values, Greeks and totals of signed positions, with a scenario grid and risk by expiry if asked.
 
     The body is JSON, or a CSV or xlsx file of positions with the other fields in the query. A total that left out a
-    position would mislead, so one that cannot be priced refuses the request, unless `skip_unpriced` is set.
+    position would mislead, so the request is refused if any position cannot be priced, unless `skip_unpriced` is set.
     """
     body = await receive_body(request)
     return await in_turn(request, lambda turn: portfolio.report(turn, body, query))
@@ -42,9 +42,10 @@ async def get_surface(
 
 @router.post("/scenarios", response_model=ScenarioProfits, responses=OF_A_BOOK)
 async def run_scenarios(request: Request, query: Annotated[PositionsQuery, Query()]) -> Response:
-    """The profit of signed positions in each scenario, by full repricing. From 100 scenarios, their tail too.
+    """The profit of signed positions in each scenario, by full repricing.
 
-    The positions come as they do for `/portfolio`.
+    With 100 scenarios or more, the value at risk and the expected shortfall are given too. Positions are sent as for
+    `/portfolio`.
     """
     body = await receive_body(request)
     return await in_turn(request, lambda turn: scenarios.run(turn, body, query))
@@ -54,7 +55,7 @@ async def run_scenarios(request: Request, query: Annotated[PositionsQuery, Query
 async def explain_profit(request: Request, query: Annotated[PositionsQuery, Query()]) -> Response:
     """The change in the value of signed positions from one calibration to a later one, and what caused it.
 
-    The positions are those held at the first, and come as they do for `/portfolio`.
+    The positions are those held at the earlier calibration, and are sent as for `/portfolio`.
     """
     body = await receive_body(request)
     return await in_turn(request, lambda turn: explain.explain(turn, body, query))

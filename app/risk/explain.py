@@ -47,7 +47,10 @@ def explain(turn: Turn, body: Body, query: PositionsQuery) -> Response:
 
 
 def _admit(turn: Turn, sent: SentPositions[schemas.ExplainRequest]) -> tuple[dict[str, Chosen], vdv.Valuation]:
-    """Choose the two calibrations and a lane with room for the work. It returns them, and the first's valuation."""
+    """Choose the two calibrations, and declare the time that the work needs, which selects its thread pool.
+
+    Returns the calibrations under the keys "from" and "to", and a valuation at the earlier one.
+    """
     asked = sent.asked
     pair = choose_pair(turn, asked.from_calibration_id, asked.to_calibration_id, allow_poor=asked.allow_poor)
     ends = dict(zip(("from", "to"), pair, strict=True))

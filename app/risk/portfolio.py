@@ -34,7 +34,7 @@ def report(turn: Turn, body: Body, query: schemas.PortfolioQuery) -> Response:
 
 
 def _wanted(asked: schemas.PortfolioRequest, table: str) -> tuple[bool, bool]:
-    """Whether the grid of scenarios is, and whether the buckets are."""
+    """Whether the request asks for the scenario grid, and whether it asks for risk bucketed by expiry."""
     has_axes = asked.spx_shifts is not None or asked.vix_shifts is not None
     return asked.scenarios or has_axes or table == "scenarios", asked.buckets or table == "buckets"
 

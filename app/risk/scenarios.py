@@ -1,4 +1,4 @@
-"""Bounding a request's scenarios, and running them."""
+"""Checking a request's scenarios against the size limits, and running them."""
 
 from dataclasses import asdict
 from typing import Any
@@ -19,7 +19,7 @@ from vdv_app.problems import TooLargeError
 from vdv_app.risk import schemas
 
 MOST_CELLS = 50_000_000
-"""Scenarios times positions: about a minute of one core."""
+"""The limit on scenarios times positions in one request: about a minute of one core."""
 
 
 def run(turn: Turn, body: Body, query: PositionsQuery) -> Response:

@@ -1,1 +1,1 @@
-"""Snapshots as they arrived."""
+"""Uploaded snapshots of market quotes, stored exactly as they arrived."""

@@ -39,7 +39,7 @@ async def submit_snapshot(
     response: Response,
     key: IdempotencyKey = None,
 ) -> Accepted:
-    """Store a snapshot and queue its calibration. `Location` is the job to wait for.
+    """Store a snapshot and queue its calibration. The `Location` header gives the URL of the job to wait for.
 
     The body is one file under any content type: a snapshot in JSON, or a vendor's CSV, xlsx, Parquet, gzip or zip.
     Several files go in a multipart form, as `files`.
@@ -78,7 +78,7 @@ def recalibrate_snapshot(
 def backfill_snapshots(
     query: Annotated[BackfillQuery, Query()], context: AppContext, key: IdempotencyKey = None
 ) -> Backfill:
-    """Recalibrate the last upload of each valuation time in a range. These jobs wait for all others."""
+    """Recalibrate the last upload of each valuation time in a range. These jobs run only when no others are queued."""
     order, times = query.checked(), (query.as_of_from, query.as_of_to)
     retry = Retry.of(key, "backfill", times, order)
     jobs = admit(context, lambda session: service.one_for_each_time(session, *times), order, retry=retry, backfill=True)
@@ -119,7 +119,7 @@ async def get_snapshot_file(request: Request, snapshot_id: str, position: int) -
 
 @router.get("/{snapshot_id}/report", responses=documented(404, 429))
 async def get_data_report(request: Request, snapshot_id: str) -> DataReport:
-    """What was read: formats, valuation time, slices, forwards, rates, rows left out, arbitrage, and VIX.
+    """The data report: formats, valuation time, expiries, forwards, rates, rows left out, arbitrage, and VIX.
 
     It needs no calibration, so it is there at once, and also when the job has failed.
     """

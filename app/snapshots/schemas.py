@@ -35,7 +35,7 @@ class BackfillQuery(OrderQuery):
 
 
 class Accepted(Output):
-    """The snapshot and its job are stored."""
+    """The receipt for an accepted snapshot: the ids of the stored snapshot and of its calibration job."""
 
     job_id: UUID
     snapshot_id: UUID

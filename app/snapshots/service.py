@@ -1,4 +1,4 @@
-"""The files of a POST, as its whole body or a multipart form, turned into rows; and finding those rows."""
+"""Turning a POST's files (its whole body, or a multipart form) into snapshots in the database, and finding those."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -27,7 +27,7 @@ from vdv_storage.uploads import Upload, read_uploads
 Found = TypeVar("Found")
 
 ROW_BYTES = 1000
-"""The memory that a row of quotes takes while it is read."""
+"""The bytes of memory that a row of quotes takes while it is read."""
 MAX_FILES = 100
 HOW_TO_SEND = "Send each file as a part named `files`, as `curl -F files=@day.json` does, and settings in the query"
 
@@ -40,7 +40,7 @@ def receive(
     underlying: str | None = None,
     expiry: str | None = None,
 ) -> Snapshot:
-    """The row for these files, not yet stored, provided that they can be read."""
+    """A new `Snapshot` database row for these files, not yet stored. Raises SnapshotError if they cannot be read."""
     underlying = underlying and underlying.upper()
     snapshot = read_uploads(uploads, as_of=as_of, underlying=underlying, expiry=expiry, limits=limits)
     return Snapshot(
@@ -63,7 +63,10 @@ def _file(position: int, upload: Upload) -> SnapshotFile:
 
 
 def reading(turn: Turn, uploads: Sequence[Upload], read: Callable[[vdv.Limits], Found]) -> Found:
-    """Call `read` on these uploads, in a lane that has room for them. A SnapshotError becomes the request's refusal."""
+    """Return `read(limits)`, run in a thread pool with enough memory for these uploads.
+
+    A SnapshotError is raised again as the matching API error.
+    """
     settings, files = turn.context.settings, [(each.name, BytesIO(each.content)) for each in uploads]
     with refusing():
         return turn.within(limits_of(settings), read, row_bytes=ROW_BYTES, survey=lambda: check_size(files, settings))
@@ -78,7 +81,7 @@ def read_stored(turn: Turn, name: str) -> vdv.Snapshot:
 
 
 def check_size(files: Iterable[tuple[str | None, IO[bytes]]], settings: Settings) -> None:
-    """Refuse named files that are over a limit, before they are in memory."""
+    """Raise TooLargeError if these (name, stream) files exceed a size limit, without loading them into memory."""
     survey = Survey(limits_of(settings))
     with refusing():
         for name, stream in files:
@@ -128,10 +131,11 @@ def matching(query: DatedPageQuery) -> Select[Snapshot]:
 
 
 def one_for_each_time(session: Session, first: datetime, last: datetime) -> list[Snapshot]:
-    """The last upload of each valuation time, earliest first, passing over those with only withdrawn calibrations.
+    """The last snapshot uploaded for each valuation time from `first` to `last`, earliest first.
 
-    So a backfill brings back neither an upload that was corrected nor one that was withdrawn. One whose jobs all
-    failed or were cancelled is taken only for want of another.
+    A snapshot whose calibrations are all withdrawn is skipped. So a backfill brings back neither an upload that was
+    corrected nor one that was withdrawn. A snapshot whose jobs all failed or were cancelled is taken only if its time
+    has no other.
     """
     calibrated = exists().where(Calibration.snapshot_id == Snapshot.id)
     stands = exists().where(Job.snapshot_id == Snapshot.id, Job.status.not_in([JobStatus.failed, JobStatus.cancelled]))
@@ -153,7 +157,7 @@ def uploads_of(turn: Turn, body: Body) -> list[Upload]:
 
 
 def _of_form(turn: Turn, body: Body) -> list[Upload]:
-    """The parser keeps a large file on disk, where it is measured."""
+    """The files of a multipart form. A gzipped form's files are checked for size while large ones are still on disk."""
     with read_form(turn, body, most_files=MAX_FILES) as form:
         files = []
         for field, part in form.multi_items():

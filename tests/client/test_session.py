@@ -29,7 +29,7 @@ def test_changes_come_as_a_table(client, stocked):
     changes = client.changes(stocked.quick.id, since=stocked.report.id)
     frame = changes.to_frame()
     assert (changes.spx_spot_change, len(frame)) == (0, len(changes.expiries))
-    asked = [{"root": row.root, "expiry": row.expiry, "strike": "atm"} for row in changes.expiries]
+    asked = [{"root": row.root, "expiry": row.expiry, "strike": "atm", "type": "call"} for row in changes.expiries]
     new, old = (client.price(asked, calibration_id=each.id).to_frame() for each in (stocked.quick, stocked.report))
     assert frame.atm_vol_change.tolist() == pytest.approx((new.implied_vol - old.implied_vol).tolist())
 

@@ -111,7 +111,9 @@ def test_a_locked_table_gives_a_503_and_leaves_no_waiter_on_the_server(settings,
         holder.execute("LOCK jobs")
         problem(impatient.get("/readyz"), 503)
         ours = "database = (SELECT oid FROM pg_database WHERE datname = current_database())"
-        assert holder.execute(f"SELECT count(*) FROM pg_locks WHERE NOT granted AND {ours}").fetchone() == (0,)
+        waiters = f"SELECT count(*) FROM pg_locks WHERE NOT granted AND {ours}"
+        # The server's own background work may be waiting too, until its limit of a second.
+        eventually(lambda: holder.execute(waiters).fetchone() == (0,), "the waiters to leave", within=5)
     impatient.read("/readyz")
 
 

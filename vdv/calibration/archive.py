@@ -32,7 +32,7 @@ FORMAT_VERSION = 3
 
 @dataclass(frozen=True)
 class Contents:
-    """All that a calibration holds. `speeds` and `mean_levels` are k and θ by cell.
+    """Everything that a calibration holds. `speeds` and `mean_levels` are k and θ in each time cell.
 
     Only a joint fit of this format has a `warm_start`.
     """
@@ -105,7 +105,10 @@ def unpack(content: bytes) -> Contents:
 
 
 def carried_spans(report: Report) -> dict[str, list[tuple[date, date]]]:
-    """The dates whose prices rest on carried quotes: from the quoted expiry before each carried one to the next."""
+    """The date ranges whose prices rest on quotes carried from an earlier calibration, for "SPX", "VIX" and "future".
+
+    A range covers the gap between the quoted expiries on either side of a carried expiry.
+    """
     spans: dict[str, list[tuple[date, date]]] = {}
     for name, market in (("SPX", "SPX"), ("VIX", "VIX"), ("future", "VIX")):
         own = report.fit.futures if name == "future" else [e for e in report.fit.expiries if underlying(e.root) == name]

@@ -28,7 +28,7 @@ from vdv.pricing.state import State
 OLDEST = timedelta(days=7)
 """An expiry that has not been quoted for this long is dropped."""
 WIDE_GAP = 45 * DAY
-"""A gap between quoted expiries is filled only if it is this long, and the later has twice the earlier's life."""
+"""A gap between quoted expiries is filled only if it is at least this long and time to expiry doubles across it."""
 FLOOR_ROOM = 0.5
 """A VIX that the earlier model cannot reach is taken as this many points over its floor."""
 STRIKES, LEAST_PRICE = 25, 0.05
@@ -37,7 +37,10 @@ HALF_SPREADS = {"SPX": (0.0005, 0.05), "VIX": (0.005, 0.025)}
 
 
 def with_carried(market: Market, earlier: Contents) -> tuple[Market, list[CarriedExpiry]]:
-    """The market with what it lacks added, and a list of that. It must have some SPX options."""
+    """The market with its missing expiries filled in from `earlier`, and a list of those expiries.
+
+    The market must have some SPX options.
+    """
     options, futures = _lacking(market, earlier)
     if not options and not futures:
         return market, []
@@ -66,7 +69,7 @@ def with_carried(market: Market, earlier: Contents) -> tuple[Market, list[Carrie
 
 
 def _lacking(market: Market, earlier: Contents) -> tuple[list[CarriedExpiry], list[CarriedExpiry]]:
-    """The earlier calibration's expiries of options, and of futures, that the market gives no hold on."""
+    """The earlier calibration's option expiries, and its futures expiries, that the market's quotes do not cover."""
     report = earlier.report
     quoted_at = {(underlying(each.root), each.expiry): each.quoted_at for each in report.carried}
 
@@ -107,7 +110,7 @@ def _lacking(market: Market, earlier: Contents) -> tuple[list[CarriedExpiry], li
 
 
 def _moved(earlier: Contents, market: Market) -> State:
-    """The earlier calibration at the market's time and levels. It is solved in full, since that is done but once."""
+    """The earlier calibration moved to the market's time, SPX and VIX. It is solved in full, as this happens once."""
     assert market.spx_forwards is not None
     report, stored = earlier.report, earlier.pricer
     was = Spots(
@@ -121,7 +124,7 @@ def _moved(earlier: Contents, market: Market) -> State:
 
 
 def _discounts(market: Market, state: State) -> LogLinearCurve:
-    """The market's own as far as its SPX options go, and then the earlier calibration's forward rates."""
+    """The discount curve: the market's up to its last SPX expiry, then the earlier calibration's forward rates."""
     context, last = state.pricer.context, market.spx[-1].years
     own, later = market.discounts.years, context.discounts.years - context.elapsed
     own, later = np.r_[own[own < last], last], later[later > last + DAY]
@@ -130,7 +133,10 @@ def _discounts(market: Market, state: State) -> LogLinearCurve:
 
 
 def _spx(market: Market, state: State, expiries: list[CarriedExpiry], discounts: LogLinearCurve) -> list[Slice]:
-    """Forwards and vols are joined onto the market's. Past its last expiry, the step in vol fades as 1 / time²."""
+    """Synthetic SPX quotes for the carried expiries, with forwards and vols shifted to join the market's.
+
+    Past the market's last expiry, the shift in vol fades as 1 / time².
+    """
     if not expiries:
         return []
     own = [each for each in market.spx if each.years < state.pricer.model.vix.edges[-1]]
@@ -148,7 +154,10 @@ def _spx(market: Market, state: State, expiries: list[CarriedExpiry], discounts:
 def _vix(
     market: Market, state: State, options: list[CarriedExpiry], futures: list[CarriedExpiry], discounts: LogLinearCurve
 ) -> tuple[list[Slice], list[Future]]:
-    """Each future moves from the earlier model's by the same ratio as the market's own futures around it."""
+    """Synthetic VIX option quotes and futures for the carried expiries.
+
+    Each future is the earlier model's price, scaled by the ratio of market to model at the quoted futures around it.
+    """
     if not options and not futures:
         return [], []
     known = [
@@ -170,7 +179,10 @@ def _vix(
 def _slice(
     listed: CarriedExpiry, smile: AnySmile, discounts: LogLinearCurve, *, scale: float, step: float
 ) -> list[Slice]:
-    """Quotes around a smile, over the strikes that were last quoted, or none if it has too little time value there."""
+    """A list of one slice of synthetic quotes around `smile`, over the range of strikes that was last quoted.
+
+    The list is empty if the smile has too little time value at those strikes.
+    """
     years, forward = listed.years, scale * smile.forward
     deviation = atm_vol(smile, years) * np.sqrt(years)
     ends = np.arcsinh(

@@ -1,4 +1,4 @@
-"""What a fit is told. `settings.Settings` is the same, checked, with the model's name."""
+"""The options that a fit takes. `settings.Settings` adds validation and the model's name."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ from vdv.market.events import Event
 
 PINNABLE = {"k": (0.01, 50.0), "rho": (-1.0, 1.0)}
 DEFAULT_ORDER = 3
-"""The paper takes 2, which on real days can put the VIX identity a whole point out."""
+"""The projection's default degree. The paper's 2 can put the VIX identity a whole index point out on real days."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,5 +31,5 @@ class Choices:
 
     @property
     def projection_order(self) -> int | None:
-        """The projection's m, or None with the stationary curve."""
+        """The degree m of the projected terminal polynomial, or None if the terminal curve is the stationary one."""
         return int(self.order or DEFAULT_ORDER) if self.terminal == "projection" else None

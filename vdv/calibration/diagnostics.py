@@ -15,7 +15,7 @@ from vdv.model.units import POINTS
 from vdv.pricing.pricer import Pricer
 
 LEAST_REPORTED_PROBABILITY = 1e-6
-"""A floor that VIX is less likely than this to meet, at every time, is not reported as one."""
+"""ψ is not reported as floored if, at every time, VIX is less likely than this to be where the floor binds."""
 
 
 def measure_fit(pricer: Pricer, market: Market) -> Fit:
@@ -37,9 +37,10 @@ def measure_fit(pricer: Pricer, market: Market) -> Fit:
 
 
 def measure_consistency(vix: Diffusion, psi: Floats, *, floored: Bools, until: float = np.inf) -> Consistency:
-    """The VIX identity on the stored tables. `floored` marks where ψ is not what the identity asked for.
+    """How well the VIX identity holds on the stored tables.
 
-    Only windows that open by `until` count.
+    `floored` marks where ψ was raised above what the identity requires. Only 30-day windows that start by `until`
+    count.
     """
     gaps, laws = identity_gaps(vix, psi)
     errors = POINTS * np.sqrt(np.sum(laws * gaps**2, axis=1))[vix.edges[:-1] <= until]
@@ -63,14 +64,14 @@ def pooled(fits: Sequence[FitSummary]) -> FitSummary:
 
 
 def quoted_values(pricer: Pricer, quotes: Slice) -> Floats:
-    """Undiscounted prices of the options that are out of the money on the market's forward, which may not be ours."""
+    """The model's undiscounted prices of the quoted options: out of the money by the market's forward, not its own."""
     smile, strikes = pricer.series(quotes.root, quotes.expiry).smile, quotes.strikes
     intrinsic = np.maximum(np.where(strikes < quotes.forward, -1, 1) * (smile.forward - strikes), 0)
     return np.asarray(smile.time_value(strikes) + intrinsic)
 
 
 def _expiry_fit(pricer: Pricer, quotes: Slice) -> ExpiryFit:
-    """A price that no vol explains on the market's forward counts as a vol of zero."""
+    """The fit to one expiry's quotes. A model price with no implied vol on the market's forward counts as zero vol."""
     vols = np.nan_to_num(black.implied_vol(quotes.forward, quotes.strikes, quotes.years, quoted_values(pricer, quotes)))
     return ExpiryFit(
         root=quotes.root,

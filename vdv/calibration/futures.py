@@ -1,4 +1,4 @@
-"""The VIX futures curve: which expiries carry the market, which futures are out of line, and θ_t from them."""
+"""The VIX futures curve: its main expiries, the futures that are out of line, and the mean level θ_t it implies."""
 
 from datetime import date
 
@@ -11,7 +11,7 @@ from vdv.model.units import DAY
 
 LAST_DAYS = 3 * DAY
 STEEP_YEARS, FAR_YEARS = 20 * DAY, 75 * DAY
-"""Before the first, the curve is too steep to compare with. Before the second, an event may well put a kink in it."""
+"""Futures within STEEP_YEARS are too steep to compare with. Within FAR_YEARS, an event may well explain a kink."""
 MOST_KINK, FEWEST_FUTURES = 0.06, 4
 DECEMBER, DECEMBER_DIP = 12, 0.02
 """December's future covers the holidays, so it usually lies about this share under the curve."""
@@ -27,9 +27,10 @@ def bootstrap_mean_levels(times: Floats, prices: Floats, *, speed: float) -> Flo
 
 
 def main_expiries(market: Market) -> set[date]:
-    """The monthly VIX expiries, but for one in its last days. Where those have no options and others do, all.
+    """The main VIX expiries: the monthlies, except one in its last three days.
 
-    The rest have wide quotes, and lie so close to spot that a few minutes between two prices is a steep curve.
+    If no such expiry has options and others do, every expiry is returned. The others are usually left out because they
+    have wide quotes, and lie so close to spot that a few minutes between two prices makes a steep curve.
     """
     roots = {quotes.expiry: quotes.root for quotes in market.vix}
     main = {
@@ -41,10 +42,10 @@ def main_expiries(market: Market) -> set[date]:
 
 
 def kinked_futures(market: Market) -> dict[date, float]:
-    """Far futures that are off their neighbours' curve, each with the level that those suggest.
+    """The far futures that are out of line with their neighbours, as {expiry: the price that the neighbours suggest}.
 
-    A wrong future throws its neighbours off too. So the one that leaves the straightest curve goes first, and the
-    rest are judged without it.
+    A wrong future makes its neighbours look wrong too. So the future whose removal leaves the straightest curve is
+    taken out first, and the rest are judged without it.
     """
     main, kinked = main_expiries(market), {}
     curve = [future for future in market.futures if future.expiry in main and future.years > STEEP_YEARS]
@@ -58,14 +59,17 @@ def kinked_futures(market: Market) -> dict[date, float]:
 
 
 def trusted_futures(market: Market) -> list[Future]:
-    """The main futures that are not kinked, or else all that there are."""
+    """The futures at the main expiries that are not out of line, or all the futures if that leaves none."""
     trusted = main_expiries(market) - kinked_futures(market).keys()
     return [future for future in market.futures if future.expiry in trusted] or list(market.futures)
 
 
 def _kinks(curve: list[Future]) -> Floats:
-    """How far each inner future is from the line between its neighbours, and the last from the line through the two
-    before it, as shares."""
+    """The kink at each future but the first: its distance from a straight line, as a share of its price.
+
+    The line, in log price against log time, joins the future's neighbours. For the last future it runs through the two
+    before it.
+    """
     times, logs = np.array(
         [
             (np.log(future.years), np.log(future.price) + DECEMBER_DIP * (future.expiry.month == DECEMBER))

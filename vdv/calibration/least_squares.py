@@ -28,7 +28,7 @@ Converged fits of real days are predicted up to 0.06, since the Jacobian is roug
 
 @dataclass(frozen=True)
 class Linearisation:
-    """A Jacobian J, as JᵀWJ for the weights W that it was asked with, and as the product of any vector with J."""
+    """A Jacobian J in the two forms that a step needs: `hessian` is JᵀWJ for weights W, and `pull_back(v)` is v·J."""
 
     hessian: Floats
     pull_back: Callable[[Floats], Floats]
@@ -40,7 +40,7 @@ class Linearisation:
 
 
 class LeastSquares(Protocol):
-    """The cost is Σ weight·loss(miss) + ½·pointᵀ·penalty·point."""
+    """A least-squares problem, whose cost is Σ weight·loss(miss) + ½·pointᵀ·penalty·point. A miss is a residual."""
 
     weights: Floats
     penalty: Floats
@@ -65,7 +65,7 @@ class Loss:
         return np.asarray(self.outlier**2 / 2 * np.log1p(self._excess(misses)))
 
     def pull(self, misses: Floats) -> Floats:
-        """The loss's slope over the miss."""
+        """The loss's derivative divided by the residual: the weight in iteratively reweighted least squares."""
         return np.asarray((1 + 2 * self.steepness * misses**2) / (1 + self._excess(misses)))
 
     def curvature(self, misses: Floats) -> Floats:
@@ -81,7 +81,7 @@ class Loss:
 
 
 class Stop(StrEnum):
-    """Why a descent ended. One that has stalled can still see a way down, but no step that it tries gets far."""
+    """Why a descent ended. STALLED means that the Jacobian still predicts a gain, but no step achieves much of it."""
 
     CONVERGED = "converged"
     STALLED = "stalled"
@@ -133,10 +133,10 @@ def minimise(
     early_stop_from: int | None = None,
     on_iteration: Callable[[], None] = lambda: None,
 ) -> Solution:
-    """Descend until a Jacobian gains under `tolerance` of the cost.
+    """Minimise the cost from `start`, until an iteration lowers it by less than the share `tolerance`.
 
-    From iteration `early_stop_from` on, also stop once it promises less than that from where it has led, which saves
-    a Jacobian. Earlier, the damping may not have settled, and a heavily damped step promises little.
+    From iteration `early_stop_from` on, also stop once the current Jacobian predicts less than that gain from the new
+    point, which saves a Jacobian. Earlier, the damping may not have settled, and a heavily damped step predicts little.
     """
     attempt = partial(_attempt, problem, loss)
     here, stalls = attempt(start), 0
@@ -190,7 +190,7 @@ class _System:
         return np.asarray(cho_solve(self.factors, vector, check_finite=False))
 
     def predicted_reduction(self, trial: _Trial) -> float:
-        """What a step from there would gain if the problem were linear."""
+        """The fall in cost that a step from `trial` would give if the problem were linear."""
         gradient = self.gradient(trial)
         return float(gradient @ self.solve(gradient)) / 2
 
@@ -198,7 +198,7 @@ class _System:
 def _descend(
     attempt: Callable[[Floats], _Trial], here: _Trial, system: _System, weights: Floats, tolerance: float
 ) -> tuple[_Trial, float]:
-    """The best point that one system leads to, and its gain over what the first step predicted."""
+    """The best trial from a few steps on one factorisation, and its gain over the first step's predicted gain."""
     best, last, predicted, damping = here, here, 0.0, system.damping
     for count in range(STEPS_A_JACOBIAN):
         # After an overshoot the true loss pulls far harder than the Hessian knows, and a step on it would diverge.

@@ -15,14 +15,14 @@ from vdv.model.grids import Grids
 @dataclass(frozen=True, kw_only=True)
 class Fitter:
     fit: Callable[[Market, Choices, Stages, Grids, WarmStart | None], Outcome]
-    """The last argument is what an earlier fit left, which it is given only if it `starts_warm`."""
+    """The function that calibrates. Its last argument is an earlier fit's warm start, used only if `starts_warm`."""
     grids: Grids
     stage_shares: dict[str, float]
     own_settings: tuple[str, ...]
-    """The `Choices` that it takes beside the pins."""
+    """The names of the `Choices` that this model takes, besides pinned k and ρ."""
     starts_warm: bool
     meets_every_expiry: bool
-    """Whether the model tries to. If not, its verdict is not poor for missing SPX's spreads or weekly VIX."""
+    """Whether the model aims to fit every expiry. If not, missing SPX's spreads or weekly VIX is no poor verdict."""
 
 
 FITTERS = {

@@ -19,22 +19,27 @@ from vdv.pricing.quoted import QuotedStrikes
 
 @dataclass(frozen=True)
 class WarmStart:
-    """Times are in years from `as_of`."""
+    """What a joint fit stores so that a later fit can start from it. Times are in years from `as_of`."""
 
     as_of: datetime
     departures: Floats
     """How far each coefficient is from the prior, [tenor, coefficient]."""
     forward_variances: Floats
-    """Two rows: the time at which each cell starts, and its ξ."""
+    """The forward variance curve, as two rows: the time at which each time cell starts, and its ξ."""
     corrections: Floats
-    """The coarse lattices' error. Four rows: a price's kind, its expiry, its strike and its error, over its forward."""
+    """The coarse lattices' price errors, in four rows: kind of price, expiry, strike / forward and error / forward."""
 
     def arrays(self) -> dict[str, Floats]:
         return {name: each for name, each in vars(self).items() if name != "as_of"}
 
     @classmethod
     def among(cls, arrays: Mapping[str, Floats], *, as_of: datetime) -> "WarmStart | None":
-        """None if they hold none, or one for a model with other coefficients. The calibration opens all the same."""
+        """The warm start stored in a calibration's `arrays`, or None if there is no usable one.
+
+        It is None if the arrays hold no warm start, or hold one for a model with a different number of coefficients.
+        The calibration still opens in both cases. Raises ValueError if the warm start is not finite or has the wrong
+        shape.
+        """
         if "corrections" not in arrays:
             return None
         departures, variances, corrections = arrays["departures"], arrays["forward_variances"], arrays["corrections"]

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 Listener = Callable[[str, float], None]
-"""Hears the stage's name, and the share of the whole calibration that is done."""
+"""A progress callback. It is given the stage's name, and the share of the whole calibration that is done."""
 
 
 class Stages:

@@ -35,19 +35,22 @@ BASIS_SHARE = (0.15, 0.35)
 
 EXPIRY_VOL_POINTS, SPOT_SHARE = 1.0, 0.1
 CLOSE_SPX_POINTS, CLOSE_VIX_POINTS = 0.25, 3.0
-"""Locked quotes, and marks with no spread, have no inside. A typical miss in vol under this is never poor."""
+"""A typical error under these vol points is never poor, since locked quotes and marks have no spread to be inside."""
 FAR_SPX_POINTS = 10.0
-"""lv-vix is expected to miss SPX, far wings included, but not by this."""
+"""The typical SPX error, in vol points, above which even lv-vix is poor. It is expected to miss, far wings included."""
 THIN_VIX_QUOTES, THIN_VIX_EXPIRIES, THIN_SPX_QUOTES, THIN_SPX_EXPIRIES = 40, 3, 100, 3
 FIRST_SPX_DAYS = 45
 PER_VIX_RATIO, PER_SPX_RATIO, CORRELATION_GAP = 1.6, 1.8, 0.2
-"""A future's response is far from history's at this many times it, or as far below. Years differ by less."""
+"""Limits beyond which a response lowers the verdict: two ratios to history, either way, and a gap in correlation.
+
+The ratios are for a future's move with VIX and with SPX. Historical years differ from each other by less.
+"""
 SMILE_SLOPE_GAP, VOL_POWER_GAP = 0.7, 0.45
 """The gaps from history that lower the verdict: a VIX call's hedge, or VIX's vol at twice VIX, is a third off."""
 CALM_CRASH_SHARE = 0.2
 """The verdict objects if more than this share of a far put's value is paid with VIX low."""
 SETTLED_DAYS = 14
-"""A nearer future moves with the coming week's events more than with history."""
+"""The fewest days to expiry at which a future's response is judged. A nearer one moves more with the week's events."""
 
 
 def judge(
@@ -58,7 +61,10 @@ def judge(
     responses: Responses,
     carried: Sequence[CarriedExpiry] = (),
 ) -> Quality:
-    """lv-vix fits neither SPX within the spread nor weekly VIX. It is fair at best, but not poor for that."""
+    """The verdict on a calibration (good, fair or poor), with its reasons.
+
+    lv-vix fits neither SPX within the spread nor weekly VIX. So it is fair at best, but is not poor for that alone.
+    """
     is_whole, main, fit = settings.fitter.meets_every_expiry, main_expiries(market), outcome.fit
     findings = [
         *_of_spx(fit, is_whole=is_whole),
@@ -205,7 +211,10 @@ def _of_crashes(crashes: Crashes | None) -> Iterator[Finding]:
 
 
 def _of_agreement(basis: list[VarianceBasis], *, model_spot: float, market_spot: float | None) -> Iterator[Finding]:
-    """A flexible model can fit two chains that have little to do with each other, by way of wings that nobody lists."""
+    """Findings on whether the SPX options, the VIX options and VIX spot agree on the level of VIX.
+
+    A good fit does not show this: a flexible model can reconcile two unrelated chains through wings that nobody lists.
+    """
     share = float(np.median([abs(each.basis) / each.from_spx for each in basis])) if basis else 0.0
     if share > BASIS_SHARE[0]:
         yield (

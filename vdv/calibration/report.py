@@ -27,7 +27,7 @@ class Term(_Record):
     k: float
     rho: float
     correlation: float = Field(description="That of SPX's whole return with VIX: jumps included.")
-    forward_vol: float = Field(description="√E[ψ], the vol of a variance swap that starts and ends around then.")
+    forward_vol: float = Field(description="√E[ψ], the vol of a log contract that starts and ends around then.")
     jump_share: float = Field(description="The part of ψ that jumps carry.")
 
 

@@ -1,4 +1,4 @@
-"""Measuring how a finished model moves, beside how the market has."""
+"""Measuring a calibrated model's responses to moves in SPX and VIX, beside the market's historical ones."""
 
 from dataclasses import replace
 
@@ -31,7 +31,10 @@ FUTURES_BUMP, SMILE_BUMP, SHOCK = 1e-3, 0.03, 2.0
 RESPONSE_STEPS, CRASH_FREQUENCIES = 12, 4
 CALL_DAYS, CALL_STRIKES = (14, 30, 90), np.array([1.0, 1.4])
 CRASH_PUTS, CRASH_VIX = {28: 0.8, 84: 0.75}, 30.0
-"""Strikes by days. Since 2006, no such put has ended in the money with VIX under 39."""
+"""The crash puts, as {days to expiry: strike / forward}, and the VIX in index points that counts as low.
+
+Since 2006, no such put has ended in the money with VIX under 39.
+"""
 SKEW_START, SKEW_LIFE, SKEW_STRIKES = 182 * DAY, 28 * DAY, np.array([0.95, 1.05])
 
 

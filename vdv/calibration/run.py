@@ -61,7 +61,10 @@ def _reported(
     *,
     start: Report | None,
 ) -> Contents:
-    """The fit is measured and judged on the market's own quotes, and not on any that were carried."""
+    """The calibration's contents, with its report.
+
+    The fit is judged on the market's own quotes, not on carried ones.
+    """
     outcome = replace(outcome, fit=measure_fit(outcome.pricer, market)) if carried else outcome
     context, basis = outcome.pricer.context, variance_basis(market)
     responses = measure_responses(outcome.pricer, settings.held_to)

@@ -38,7 +38,7 @@ class Options:
 
 
 class CoupledModel:
-    """Made by `couple`. Times are in years up to `end`, and VIX is a decimal.
+    """A VIX diffusion with its consistent SPX, as `couple` returns. Times are in years up to `end`. VIX is a decimal.
 
     `terminal` is the terminal curve. `consistency` measures the VIX identity up to the horizon, in index points.
     """

@@ -22,12 +22,13 @@ Coefficient = float | Callable[[float], float]
 @dataclass(frozen=True, kw_only=True)
 class PolynomialProcess(Dynamics):
     generator: Callable[[float], Floats]
-    """L at a time, as a matrix on the coefficients of quadratics."""
+    """The generator L at a given time, as a matrix that acts on the coefficients of quadratics."""
 
     def exact_polynomial(self, horizon: float) -> Floats:
-        """The paper's theorem: the moments' coefficients follow Φ′ = Φ·L, and their integrals give a linear system.
+        """The coefficients of the exact terminal curve at `horizon`, a quadratic, with the constant first.
 
-        Unlike the closed forms, the equation has no trouble where two of L's eigenvalues meet.
+        By the paper's theorem the moments' coefficients follow Φ′ = Φ·L, and their integrals give a linear system.
+        Unlike the closed forms, this equation has no trouble where two of L's eigenvalues meet.
         """
 
         def rates(years: float, state: Floats) -> Floats:
@@ -48,9 +49,10 @@ def polynomial_process(
     breaks: Sequence[float] = (),
     window: float = WINDOW,
 ) -> Dynamics:
-    """μ = m₀ + m₁x and σ² = s₀ + s₁x + s₂x², from `drift` = (m₀, m₁) and `variance` = (s₀, s₁, s₂).
+    """VIX dynamics with the drift μ = m₀ + m₁x and the variance σ² = s₀ + s₁x + s₂x².
 
-    Each term is a number or a function of time. `bounds` are by default the roots of today's σ² around spot.
+    `drift` is (m₀, m₁) and `variance` is (s₀, s₁, s₂). Each term is a number or a function of time. `bounds` are by
+    default the roots of today's σ² around spot.
     """
     means, variances = _terms("drift", drift, 2), _terms("variance", variance, 3)
     if polyval(number("spot", spot, *VIX_RANGE, hint=DECIMAL), variances(0.0)) <= 0:

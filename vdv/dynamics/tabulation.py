@@ -19,7 +19,7 @@ from vdv.model.units import WINDOW
 
 PILOT = Grids(levels=160, cells_per_window=3)
 REACHES = (2.5, 4.0, 6.0, 9.0, 14.0)
-"""How far from spot a lattice may run, in log y. Each end takes the first at which X is hardly ever found."""
+"""The distances from spot, in log y, that a lattice may span. Each end takes the first that X hardly ever reaches."""
 MARGIN = 1.5
 """The lattice runs this much further than VIX reaches, since ψ is distorted near the lattice's ends."""
 RARELY, TOO_OFTEN = 1e-9, 1e-3
@@ -28,9 +28,10 @@ EXCESS_VARIANCE, LEAST_VOL = 0.01, 1e-3
 
 @dataclass(frozen=True)
 class Tabulated:
-    """Dynamics sampled on a lattice. Time is scaled so that the window is 30 days: `clock` of its years make one.
+    """Dynamics sampled on a lattice, with time multiplied by `clock` so that the index's window is 30 days.
 
-    Its last cell, frozen, begins a window after `horizon`. ψ is free of the lattice's ends within `levels`.
+    The last time cell, whose coefficients no longer change, begins a window after `horizon`. `levels` is the range of X
+    within which the lattice's ends do not distort ψ.
     """
 
     vix: Diffusion
@@ -46,7 +47,7 @@ class Tabulated:
 
 
 def tabulate(dynamics: Dynamics, horizon: float, grids: Grids) -> Tabulated:
-    """Coefficients are taken at the middle of each cell."""
+    """The dynamics sampled on a lattice wide enough for X, with coefficients taken at the middle of each time cell."""
     clock, down, up = WINDOW / dynamics.window, 0, 0
     while True:
         pilot = _on(dynamics, _lattice(dynamics, REACHES[down], REACHES[up], 0.5, PILOT.levels), horizon, PILOT)
@@ -113,13 +114,16 @@ def _visits(vix: Diffusion) -> tuple[Floats, Floats, Floats]:
 
 
 def _at_ends(laws: Floats, levels: Floats) -> tuple[float, float]:
-    """The chance of being at the lowest nodes, and the highest ones' share of E[X²], each at its worst time."""
+    """The three lowest nodes' probability, and the three highest nodes' share of E[X²], each at its worst time."""
     squares = laws * levels**2
     return float(laws[:, :3].sum(axis=1).max()), float((squares[:, -3:].sum(axis=1) / squares.sum(axis=1)).max())
 
 
 def _check(dynamics: Dynamics, vix: Diffusion) -> None:
-    """X may touch a bound, as Heston's does, if its volatility vanishes there and its drift points inward."""
+    """Raise DynamicsError if X explodes, leaves its bounds, or has too little volatility for the lattice.
+
+    X may touch a bound, as Heston's does, if its volatility vanishes there and its drift points inward.
+    """
     (laws, drift, variance), levels = _visits(vix), vix.lattice.levels
     if dynamics.bounds[1] == math.inf and (share := _at_ends(laws, levels)[1]) > TOO_OFTEN:
         raise DynamicsError(

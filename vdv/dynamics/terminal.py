@@ -59,7 +59,7 @@ def checked_table(dynamics: Dynamics, horizon: float, grids: Grids) -> Tabulated
 def solve_terminal(
     dynamics: Dynamics, table: Tabulated, terminal: str, order: int | None
 ) -> tuple[tuple[float, ...] | None, Floats]:
-    """The coefficients, if it is a polynomial, and the value at each node."""
+    """The terminal curve's polynomial coefficients (None for the stationary curve), and its value at each node."""
     vix, (low, high) = table.vix, POLYNOMIAL_ORDERS
     if terminal not in TERMINALS:
         raise DynamicsError(f"terminal must be one of {', '.join(TERMINALS)}, not {terminal!r}.")
@@ -78,6 +78,6 @@ def solve_terminal(
 
 
 def between_nodes(table: Tabulated, values: Floats, x: ArrayLike) -> Floats:
-    """A cubic spline, so that a quadratic comes back exactly."""
+    """`values`, given by node, interpolated at `x`. A cubic spline is used, so that a quadratic comes back exactly."""
     levels = numbers("x", x, *table.levels, hint=f"X does not go further. {DECIMAL}")
     return np.asarray(CubicSpline(table.vix.lattice.levels, values)(levels))

@@ -30,7 +30,10 @@ from vdv.simulation.paths import Paths, simulate_in_points
 
 
 class Calibration:
-    """Made by `vdv.calibrate`, `load` or `from_bytes`. It never changes, and threads may share it."""
+    """A fitted model with its report, from which prices and risk follow.
+
+    Made by `vdv.calibrate`, `load` or `from_bytes`. It never changes, and threads may share it.
+    """
 
     def __init__(self, contents: archive.Contents) -> None:
         self._contents = contents
@@ -75,11 +78,11 @@ class Calibration:
     def price(
         self, instruments: Iterable[Instrument | str], *, greeks: bool = False, paths: int = PATHS, seed: int = 0
     ) -> list[Price | Unpriced]:
-        """One result for each instrument or symbol, in order. One that cannot be priced fails alone."""
+        """A `Price` for each instrument or symbol, in order, or an `Unpriced` for any that cannot be priced."""
         return self.at().price(instruments, greeks=greeks, paths=paths, seed=seed)
 
     def prepare(self, *, stop: Callable[[], bool] = lambda: False) -> None:
-        """Solve now what the quoted expiries need, at any live levels up to the next close. No price changes.
+        """Precompute what pricing the quoted expiries needs, at any live levels up to the next close. No price changes.
 
         It takes a few seconds, or ends early once `stop` answers true.
         """
@@ -99,7 +102,7 @@ class Calibration:
         return changes(earlier._contents, self._contents, spots)
 
     def quote_risk(self, snapshot: Snapshot) -> QuoteRisk:
-        """Raises SnapshotError unless `snapshot` is the one that was fitted. `Valuation.buckets` may be given it."""
+        """A `QuoteRisk` to give `Valuation.buckets`. Raises SnapshotError unless `snapshot` is the one fitted."""
         return QuoteRisk(self._contents, snapshot)
 
     def simulate(self, times: ArrayLike, *, paths: int = 10_000, seed: int = 0) -> Paths:
@@ -115,7 +118,7 @@ class Calibration:
         bins: int = consistency.CONSISTENCY_BINS,
         seed: int = 0,
     ) -> ConsistencyAnalysis:
-        """The paper's Procedure 1: whether simulated SPX variance, binned by VIX, is what that VIX said it would be."""
+        """The paper's Procedure 1: a test that simulated SPX variance, binned by VIX, is what that VIX predicted."""
         return consistency.analyse_consistency(self._contents.pricer.model, times, paths=paths, bins=bins, seed=seed)
 
     def arrays(self) -> dict[str, Floats]:

@@ -15,7 +15,7 @@ from vdv.pricing.pricer import Series
 
 @dataclass(frozen=True)
 class ExpiryChange:
-    """One expiry's figures in the later calibration, each with its change from the earlier."""
+    """One expiry's forward, at-the-money vol and skew in the later calibration, with their changes from the earlier."""
 
     root: str
     expiry: date
@@ -57,7 +57,7 @@ class Changes:
 
 
 def changes(earlier: Contents, later: Contents, spots: list[tuple[float, float]]) -> Changes:
-    """`spots` are SPX and VIX in each."""
+    """The changes from the `earlier` calibration to the `later`. `spots` holds the (SPX, VIX) spot levels of each."""
     carried = {
         (underlying(each.root), each.expiry) for contents in (earlier, later) for each in contents.report.carried
     }

@@ -31,7 +31,7 @@ class Comparison:
 
 
 def compare(calibration: Calibration, market: Market) -> list[Comparison]:
-    """Every cleaned expiry, SPX first: the quotes and vols that the report's fit sums up."""
+    """The market's quotes and the model's vols for each cleaned expiry, SPX first: the data behind the report's fit."""
     pricer = calibration._contents.pricer
     return [
         Comparison(
@@ -55,7 +55,10 @@ class Course:
 
 @dataclass(frozen=True)
 class Outline:
-    """Row i of `local_vol` is σ_LV's root mean square from `times[i]` to `times[i + 1]`, and of `psi` is ψ's mean."""
+    """The model on a coarse grid of times and VIX levels, for charts.
+
+    Row i covers `times[i]` to `times[i + 1]`: `local_vol` holds σ_LV's root mean square over it, and `psi` ψ's mean.
+    """
 
     times: Floats
     vix: Floats
@@ -85,7 +88,10 @@ def outline(calibration: Calibration) -> Outline:
 
 
 def _whole_weeks(last: float) -> Floats:
-    """The joint model slows at weekends, so periods of any other length would show as stripes."""
+    """Chart times in years, from 0 to `last`, a whole number of weeks apart except for the final period.
+
+    The joint model slows at weekends, so periods of any other length would show as stripes.
+    """
     weeks = np.r_[0:26, 26:52:2, 52 : last / WEEK : 4]
     return np.asarray(np.r_[0, WEEK * weeks[(weeks > 0) & (weeks + 1 <= last / WEEK)], last])
 
@@ -97,7 +103,11 @@ def _averaged(vix: Diffusion, table: Floats, times: Floats, levels: Floats) -> F
 
 
 def _quantile(vix: Diffusion, laws: Floats, share: float) -> Floats:
-    """Each node's probability is spread evenly to the midpoints on either side, but for the start's at time 0."""
+    """The `share` quantile of VIX under each of the distributions `laws`.
+
+    Each node's probability is spread evenly to the midpoints on either side. At time 0 the quantile is the starting
+    level.
+    """
     nodes = vix.lattice.levels
     bounds = np.r_[nodes[0], (nodes[1:] + nodes[:-1]) / 2, nodes[-1]]
     later = [np.interp(share, np.r_[0, np.cumsum(np.maximum(law, 0))], bounds) for law in laws[1:]]

@@ -16,7 +16,7 @@ DECIMALS = 6
 
 
 class Tenor(BaseModel):
-    """The model at one time to expiry. A figure is null unless a fitted expiry lies on each side of that time."""
+    """The model's vols, skew and VIX future at one tenor. Each is null unless fitted expiries lie on both sides."""
 
     model_config = ConfigDict(frozen=True, allow_inf_nan=False)
 
@@ -55,7 +55,7 @@ def _stated(figure: float) -> float | None:
 
 
 def _between(years: Floats, points: Sequence[tuple[float, float]]) -> Floats:
-    """Linear between the points, each a time and a value, and NaN outside them."""
+    """The values at `years`, interpolated linearly between the (time, value) `points`, and NaN outside them."""
     if not points:
         return np.full(len(years), np.nan)
     times, values = np.transpose(sorted(points))

@@ -39,7 +39,7 @@ class Arbitrage:
 
 
 def find_arbitrage(spx: Sequence[Slice], vix: Sequence[Slice] = (), *, tradable_only: bool = False) -> list[Arbitrage]:
-    """Verticals and butterflies on neighbouring strikes, and SPX calendars on neighbouring expiries.
+    """The arbitrages in verticals and butterflies on neighbouring strikes, and SPX calendars on neighbouring expiries.
 
     VIX has no calendar bound, since each expiry is an option on a different future.
     """
@@ -66,14 +66,14 @@ def find_arbitrage(spx: Sequence[Slice], vix: Sequence[Slice] = (), *, tradable_
 
 
 def _calls(slices: Sequence[Slice], groups: Groups, strikes: Floats) -> Floats:
-    """Rows of undiscounted bids and offers, with the puts turned into calls by parity."""
+    """Undiscounted call prices, as a row of bids and a row of offers, with puts turned into calls by parity."""
     forwards, years = groups.spread([each.forward for each in slices]), groups.spread([each.years for each in slices])
     vols = [np.concatenate([each.bid_vols for each in slices]), np.concatenate([each.ask_vols for each in slices])]
     return np.asarray(black.time_value(forwards, strikes, years, vols) + np.maximum(forwards - strikes, 0))
 
 
 def _strike_spreads(groups: Groups, strikes: Floats, calls: Floats) -> tuple[Floats, Floats]:
-    """Verticals and butterflies. Those that would reach into the next slice are NaN."""
+    """The arbitrage profit of the vertical and of the butterfly at each strike. NaN if it would span two slices."""
     gaps = np.where(groups.ranks[1:] > 0, np.diff(strikes), np.nan)
     lower_share = gaps[1:] / (gaps[:-1] + gaps[1:])
     sold, bought = calls, calls[::-1]
@@ -84,7 +84,10 @@ def _strike_spreads(groups: Groups, strikes: Floats, calls: Floats) -> tuple[Flo
 
 
 def _calendars(near: Slice, near_calls: Floats, far: Slice, far_calls: Floats) -> tuple[Floats, Floats]:
-    """Calendar arbitrages at equal K/F. The later call is interpolated linearly, which can only overstate it."""
+    """The profit from selling each near call and buying the far one at equal K/F: across the spread, then reversed.
+
+    The far call is interpolated linearly, which can only overstate its price.
+    """
     growth = far.forward / near.forward
     far_bids, far_asks = (
         np.interp(near.strikes * growth, far.strikes, side, left=np.inf, right=np.inf) / growth for side in far_calls

@@ -82,7 +82,7 @@ def spx_monthly_expiry(year: int, month: int) -> date:
 
 
 def spx_weekly_expiry(scheduled: date) -> date:
-    """Where a weekly's date is a holiday, a Monday moves forward and any other day back."""
+    """An SPX weekly's expiry: the `scheduled` day, but a Monday holiday moves forward and any other holiday back."""
     return following(scheduled) if scheduled.weekday() == 0 else preceding(scheduled)
 
 
@@ -92,6 +92,6 @@ def vix_monthly_expiry(year: int, month: int) -> date:
 
 
 def vix_weekly_expiry(wednesday: date) -> date:
-    """A trading day earlier if that Wednesday, or the Friday 30 days later, is a holiday."""
+    """A VIX expiry: that Wednesday, or the trading day before if it or the Friday 30 days later is a holiday."""
     is_regular = is_trading_day(wednesday) and is_trading_day(wednesday + 30 * DAY)
     return wednesday if is_regular else preceding(wednesday - DAY)

@@ -13,7 +13,7 @@ from vdv.market.contracts import settlement_time, underlying
 from vdv.market.quotes import LEAST_VOL, UNTYPED, Quotes
 
 Place = Callable[[int | np.integer, str], str]
-"""Where a row's field is in its file."""
+"""A function from a row index and a field name to that field's location in the file, for messages."""
 
 LOWEST_RATE, HIGHEST_RATE = -0.05, 0.25
 LOWEST_VIX, HIGHEST_VIX = 2.0, 500.0

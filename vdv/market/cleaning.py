@@ -23,10 +23,10 @@ FULL_REACH = 4.0
 
 
 def clean(snapshot: Snapshot) -> Market:
-    """The two-sided out-of-the-money quotes as vols, on forwards and discounts that the day's own prices imply.
+    """The snapshot as a `Market`: two-sided out-of-the-money vols, on the forwards and discounts that prices imply.
 
-    No quote is dropped for being wide or far out: a calibration weighs each by its spread. A snapshot that lacks
-    SPX, VIX or a VIX level still cleans, and whoever needs the missing part says so.
+    No quote is dropped for being wide or far out: a calibration weighs each by its spread. A snapshot that lacks SPX,
+    VIX or a VIX level still cleans, and the code that needs the missing part reports it.
     """
     return clean_with_ledger(snapshot, black.implied_vol)[0]
 
@@ -78,7 +78,7 @@ def clean_with_ledger(snapshot: Snapshot, inverse: Inverse) -> tuple[Market, Led
 
 
 def _missing_side(name: str, chains: list[Chain]) -> str | None:
-    """Some sites give the calls and the puts as two downloads."""
+    """A warning if an underlying's options are all calls or all puts, as some sites' downloads are. Else None."""
     signs = {int(sign) for chain in chains for sign in np.unique(chain.quotes.sign)}
     if signs not in ({CALL}, {PUT}) or not any(chain.quotes.has_prices.any() for chain in chains):
         return None

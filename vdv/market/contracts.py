@@ -53,7 +53,7 @@ def settlement_time(root: str, expiry: date) -> datetime:
 
 
 def years_between(as_of: datetime, settlement: datetime) -> float:
-    """Elapsed minutes over 525,600, negative after settlement."""
+    """The years from `as_of` to `settlement`, as elapsed minutes over 525,600. Negative after settlement."""
     if as_of.tzinfo is None or settlement.tzinfo is None:
         raise ValueError("both times need a time zone")
     # Subtracting two datetimes of one zone compares wall clocks, and so loses the hour of a clock change.

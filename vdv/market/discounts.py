@@ -27,7 +27,7 @@ DISAGREEMENT = 0.01
 
 
 def discount_curve(chains: Sequence[Chain], ledger: Ledger, *, rate: float | None) -> LogLinearCurve:
-    """Flat at `rate` if there is one; otherwise a Nelson–Siegel curve through the rates that parity implies."""
+    """The discount curve: flat at `rate` if given, or else Nelson–Siegel through the rates that parity implies."""
     years, rates, errors = _box_rates(chains, ledger)
     if rate is not None:
         if len(years):
@@ -63,7 +63,10 @@ def _box_rates(chains: Sequence[Chain], ledger: Ledger) -> Floats:
 
 
 def _smooth_rates(years: Floats, rates: Floats, errors: Floats, *, at: Floats) -> Floats:
-    """Least squares with a pull toward a flat curve, reweighted by Cauchy's loss against a stale expiry."""
+    """The zero rates at the times `at`, from a Nelson–Siegel fit to the expiries' rates.
+
+    The fit is least squares with a pull toward a flat curve, reweighted by Cauchy's loss against a stale expiry.
+    """
     basis = _nelson_siegel(years)
     prior = np.diag([0, SHAPE_SIZE**-2, SHAPE_SIZE**-2])
     residuals = rates - np.median(rates)

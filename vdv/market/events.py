@@ -34,7 +34,7 @@ _EVENTS: TypeAdapter[list[Event]] = TypeAdapter(Events)
 
 
 def read_events(given: Iterable[Event | Mapping[str, Any]] | str) -> tuple[Event, ...]:
-    """Checked and in order, from a list or from JSON. Raises SettingsError."""
+    """The events in a list or in JSON text, validated and sorted by time. Raises SettingsError."""
     try:
         return in_order(_EVENTS.validate_json(given) if isinstance(given, str) else _EVENTS.validate_python(given))
     except ValidationError as error:
@@ -44,5 +44,5 @@ def read_events(given: Iterable[Event | Mapping[str, Any]] | str) -> tuple[Event
 
 
 def in_order(events: Iterable[Event]) -> tuple[Event, ...]:
-    """Of two at one time, the later given is kept."""
+    """The events sorted by time. Of two at the same time, the one given later is kept."""
     return tuple(sorted({each.time: each for each in events}.values(), key=lambda each: each.time))

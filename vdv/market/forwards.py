@@ -1,4 +1,4 @@
-"""Each chain's forward: its rows' own if parity allows it, or parity's, a future's or its neighbours'. Never spot."""
+"""Each chain's forward: as given if parity allows, or else from parity, a future or nearby expiries. Never spot."""
 
 from collections.abc import Sequence
 
@@ -21,7 +21,7 @@ CARRY_SPAN = 1 / 24
 
 
 def spx_forwards(chains: Sequence[Chain], discounts: LogLinearCurve, ledger: Ledger) -> dict[Chain, float]:
-    """A chain with no forward of its own takes one log-linearly from those on either side, if it has both."""
+    """Each SPX chain's forward: given, from parity, or else log-linear between the chains on both sides, if any."""
     forwards, thin = _own_forwards(chains, discounts, ledger)
     _warn_of_thin(thin, ledger)
     times, logs = [chain.years for chain in forwards], np.log(list(forwards.values()))
@@ -96,7 +96,7 @@ def is_fresh(spot: float | None, forwards: LogLinearCurve | None) -> bool:
 def _own_forwards(
     chains: Sequence[Chain], discounts: LogLinearCurve, ledger: Ledger
 ) -> tuple[dict[Chain, float], list[Chain]]:
-    """The forwards that rows give or parity implies, and the chains for which parity is thin."""
+    """The forwards that rows give or parity implies, and the chains whose forward rests on too few put-call pairs."""
     forwards, thin, scattered, contradictory, disputed = {}, [], [], [], []
     pairs = Pairs.of([chain.quotes for chain in chains])
     parity = pairs.forwards(discounts([chain.years for chain in chains]))

@@ -16,7 +16,7 @@ SHORT = 64
 
 @dataclass(frozen=True, eq=False)
 class Groups:
-    """Consecutive runs of rows, of these sizes. A run may be empty."""
+    """A split of an array's rows into consecutive groups of these `sizes`. A group may be empty."""
 
     sizes: Ints
 
@@ -58,7 +58,7 @@ class Groups:
         return sums
 
     def ranked(self, values: Floats, *ranks: Ints) -> list[Floats]:
-        """Each group's value at each of these places in rising order. NaN for an empty group."""
+        """Order statistics: for each array in `ranks`, each group's value of that rank from 0. NaN if it is empty."""
         if (longest := self.sizes.max(initial=0)) <= SHORT:
             padded = np.full((len(self), longest + 1), np.nan)
             padded[self.ids, self.ranks] = values

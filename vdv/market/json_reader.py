@@ -62,7 +62,10 @@ def read_document(fields: Mapping[str, Any], request: Request) -> Reading:
 
 
 def _timing(written: object) -> Timing:
-    """Taken as written, even while the market is closed. Where `as_of` is passed, the file's own may be anything."""
+    """The file's own `as_of` as a `Timing`, taken as written even if the market was closed.
+
+    An unreadable value gives no time and no error, since the caller may have passed `as_of` instead.
+    """
     if isinstance(written, str | date):
         with suppress(ValueError):
             return Timing(valuation_time(written)[0], "the file's as_of")
@@ -70,7 +73,7 @@ def _timing(written: object) -> Timing:
 
 
 def parse_json(content: bytes) -> Any:
-    """A repeated key is refused: keeping its last value, as most parsers do, would lose a side of a quote."""
+    """Parse JSON, refusing a repeated key: keeping its last value, as most parsers do, would lose a side of a quote."""
     try:
         return jiter.from_json(content, catch_duplicate_keys=True)
     except ValueError as error:

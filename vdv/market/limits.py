@@ -17,10 +17,10 @@ class Limits:
     """The most that is read, for all the files of one snapshot together. A full day is about 30,000 rows."""
 
     unpacked_bytes: int = 256 * 2**20
-    """Their size after gzip, zip, xlsx or Parquet has been unpacked."""
+    """The files' total size after gzip, zip, xlsx or Parquet has been unpacked."""
     rows: int = 1_000_000
     nesting: int = 32
-    """Levels of JSON."""
+    """The greatest depth of nesting in JSON."""
 
 
 def too_large(message: str) -> SnapshotError:
@@ -57,7 +57,10 @@ class Budget:
 
 @contextmanager
 def damage(kind: str) -> Iterator[None]:
-    """Each library has its own errors for a damaged file. A panic in Rust is no Exception, and cannot be imported."""
+    """Turn any library's error in the block into a SnapshotError that says the file is a damaged `kind`.
+
+    A panic in Rust is recognised by its name, since it is not an Exception and its class cannot be imported.
+    """
     try:
         yield
     except BaseException as error:

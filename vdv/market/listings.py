@@ -33,7 +33,10 @@ def could_list(root: str, expiry: date) -> bool:
 
 
 def expiry_after(root: str, last_trading_day: date) -> date | None:
-    """The expiry of the root's contract that settles on the next open, if only that can be meant by this day."""
+    """The expiry of the root's AM-settled contract that last trades on this day.
+
+    None if there is no such contract, or if the day could itself be one of the root's expiries.
+    """
     cycle = "VIXW" if underlying(root) == "VIX" else root
     if cycle not in ("SPX", "VIXW") or not _is_session(last_trading_day) or could_list(cycle, last_trading_day):
         return None
@@ -43,7 +46,10 @@ def expiry_after(root: str, last_trading_day: date) -> date | None:
 
 @lru_cache(maxsize=16_384)
 def listing_doubt(root: str, expiry: date, *, is_future: bool = False) -> str | None:
-    """A warning for a trading day that the root does not list. Weekly VIX futures have no root of their own."""
+    """A warning if `expiry` is a trading day that the root does not list, or else None.
+
+    Weekly VIX futures have no root of their own, so with `is_future` VIX may have VIXW's dates.
+    """
     if not _is_session(expiry) or could_list("VIXW" if is_future and root == "VIX" else root, expiry):
         return None
     doubt = f"{root} lists no expiry on {expiry}"

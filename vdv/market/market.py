@@ -35,7 +35,7 @@ class Slice:
 
     @property
     def deviation(self) -> float:
-        """The standard deviation of the log return, at that vol."""
+        """The standard deviation of the log return to expiry, at the at-the-money vol."""
         return float(self.money_vol * np.sqrt(self.years))
 
 

@@ -25,9 +25,9 @@ NORMAL_SCALE = 1.4826
 
 @dataclass(frozen=True, eq=False)
 class Pairs:
-    """The strikes whose call and put both have two-sided prices: C − P and C + P at mid, and half their width.
+    """The strikes whose call and put both have two-sided prices, with C − P and C + P at mid and their half-spread.
 
-    `groups` are the chains. Each method answers with one value a chain, and NaN where that has too few pairs.
+    `groups` splits the pairs by chain. Each method returns one value a chain, and NaN for a chain with too few pairs.
     """
 
     strikes: Floats
@@ -57,9 +57,9 @@ class Pairs:
 
     @np.errstate(invalid="ignore", divide="ignore")
     def discounts(self) -> tuple[Floats, Floats]:
-        """Minus the slope of C − P in strike, which is the price of a box, and its standard error.
+        """Each chain's discount factor and its standard error, from minus the slope of C − P in strike (a box's price).
 
-        It starts from the median of disjoint boxes and reweights by Tukey's biweight, on four pairs or more. The
+        The fit starts from the median of disjoint boxes and reweights by Tukey's biweight, on four pairs or more. The
         error takes each true price to lie anywhere within its quote.
         """
         groups, strikes, synthetics = self.groups, self.strikes, self.synthetics
@@ -84,10 +84,11 @@ class Pairs:
 
     @np.errstate(invalid="ignore", divide="ignore")
     def forwards(self, discounts: Floats) -> tuple[Floats, Bools]:
-        """The biweight mean of K + (C − P)/D, unless that varies about as much as K itself, and whether it is firm.
+        """Each chain's forward by put-call parity, and whether at least `FIRM_PAIRS` pairs agree on it.
 
-        It takes the strikes within half a straddle of the money. That is where the smile passes from puts to calls,
-        where neither leg is deep and wide, and where an error in D matters least.
+        The forward is the biweight mean of K + (C − P)/D, or NaN if that varies about as much as K itself. It takes the
+        strikes within half a straddle of the money. That is where the smile passes from puts to calls, where neither
+        leg is deep and wide, and where an error in D matters least.
         """
         groups, discounts = self.groups, self.groups.spread(discounts)
         implied = self.strikes + self.synthetics / discounts
@@ -114,7 +115,10 @@ class Pairs:
 
 
 def _scales(groups: Groups, residuals: Floats, half_widths: Floats) -> Floats:
-    """Each pair's half-width, but no less than the lower quartile's or the scatter, so that no one pair rules."""
+    """The scale of each pair's residual: its half-spread, with a floor so that no one pair dominates the fit.
+
+    The floor is the larger of its chain's lower-quartile half-spread and its residuals' robust standard deviation.
+    """
     [quartiles] = groups.ranked(half_widths, groups.sizes // 4)
     least = np.maximum(quartiles, NORMAL_SCALE * groups.median(np.abs(residuals)))
     return np.asarray(np.maximum(half_widths, groups.spread(least)))

@@ -23,7 +23,7 @@ def refusal(location: str, message: str, kind: type[SnapshotError] = SnapshotErr
 
 
 def within(name: str | None, error: SnapshotError) -> SnapshotError:
-    """The same error, with each place under the name of its file, if that has one."""
+    """A copy of the error with the file's `name` before each location, or the error itself if there is no name."""
     if not name:
         return error
     problems = [Problem(f"{name}: {problem.location}", problem.message) for problem in error.problems]

@@ -1,4 +1,4 @@
-"""What trades under a root of its own, and is priced as a contract on SPX or VIX."""
+"""Products with roots of their own, such as ES, XSP and SPY, that are priced as contracts on SPX or VIX."""
 
 from dataclasses import dataclass
 
@@ -8,12 +8,12 @@ from vdv.errors import InstrumentError
 @dataclass(frozen=True)
 class Proxy:
     root: str
-    """The root that it is priced under."""
+    """The SPX or VIX root that the product is priced under."""
     types: tuple[str, ...]
     multiplier: float
-    """The currency paid for one of its own points."""
+    """The currency paid for one point of the product's own price."""
     scale: float = 1.0
-    """Its level as a share of the index's: 0.1 for XSP."""
+    """The product's level as a fraction of the index's: 0.1 for XSP."""
     warning: str | None = None
 
 

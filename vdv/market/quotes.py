@@ -16,7 +16,7 @@ LEAST_VOL = 0.001
 
 
 def contract_keys(root: NDArray[np.str_], expiry: NDArray[np.datetime64], strike: Floats, sign: Ints) -> Ints:
-    """One number for each contract. The letters of no two roots have the same sum."""
+    """An integer that identifies each row's contract. A root enters as the sum of its letters, which is unique."""
     series = expiry.view(np.int64) * 512 + sum(_letters(root).T)
     return np.asarray(((series * 4 + sign + 1) << 32) + np.minimum(strike * 1000, 2**32 - 1).round().astype(np.int64))
 
@@ -27,7 +27,7 @@ def _letters(texts: NDArray[np.str_]) -> NDArray[np.uint32]:
 
 @dataclass(frozen=True, eq=False)
 class Quotes:
-    """One element a row, NaN where the row gives no value.
+    """Option quotes as parallel arrays, with one element a row and NaN where the row gives no value.
 
     `sign` is +1 for a call, −1 for a put and 0 for a row of vols that names neither.
     """
@@ -72,7 +72,7 @@ class Quotes:
         return contract_keys(self.root, self.expiry, self.strike, self.sign)
 
     def sides(self) -> tuple[Floats, Floats]:
-        """Each row's bid and ask in its own unit, prices before vols, with 0 for a missing side."""
+        """The bids and the asks: prices for a row that has them, or else vols, with 0 for a missing side."""
         priced = self.has_prices
         if priced.all():
             return np.fmax(self.bid, 0), np.fmax(self.ask, 0)

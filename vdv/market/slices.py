@@ -12,7 +12,7 @@ from vdv.market.market import Slice
 from vdv.market.quotes import LEAST_VOL, Quotes
 
 Inverse = Callable[[Floats, Floats, Floats, Floats], Floats]
-"""Vols from forwards, strikes, years and time values."""
+"""A function that returns implied vols from forwards, strikes, years and time values."""
 
 
 def slices_of(

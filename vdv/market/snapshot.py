@@ -173,7 +173,7 @@ def _file_name(source: object) -> str | None:
 
 
 def content_of(source: Any, budget: Budget) -> object:
-    """The bytes of whatever has them."""
+    """The bytes of a path, an open file or a buffer. Any other source, such as a DataFrame, is returned as it is."""
     if isinstance(source, bytearray | memoryview):
         return bytes(source)
     if isinstance(source, str) and (source.lstrip().startswith("{") or "\n" in source):
@@ -229,14 +229,14 @@ def _unlisted(reading: Reading) -> list[str]:
 
 
 def _spot(name: str, parts: Sequence[Snapshot]) -> float | None:
-    """The spot that a snapshot states, or else the latest download's, since two downloads seldom agree on it."""
+    """The spot `name` from files in vdv's own format, or else from the latest download, as downloads seldom agree."""
     stated = [part for part in parts if all(file.format == OWN_FORMAT for file in part.files)]
     downloaded = [getattr(part, name) for part in sorted(parts, key=lambda part: (len(part) > 0, part.as_of))]
     return _agreed(name, [getattr(part, name) for part in stated]) or next(filter(None, reversed(downloaded)), None)
 
 
 def _agreed(location: str, values: Sequence[float | None]) -> float | None:
-    """The one value of a field among the files that give it."""
+    """The value that the files give for a field, or None if none does. Raises SnapshotError if they disagree."""
     given = sorted({value for value in values if value is not None})
     if len(given) > 1:
         raise refusal(location, f"the files disagree, with {given[0]} and {given[-1]}; give it in one file only")

@@ -16,7 +16,7 @@ from vdv.market.quotes import CALL, PUT, UNTYPED
 
 MONTH_CODES = "FGHJKMNQUVXZ"
 YEARS_BACK = 3
-"""A year of one digit is the one from so many years ago to six years on, as far as ES is listed."""
+"""A future's one-digit year is read as between this many years ago and six years on, as far as ES is listed."""
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 _WEDNESDAY = 2
 # An unpadded strike under these is in points. No strike of theirs was ever so low as that many thousandths.
@@ -60,7 +60,7 @@ _INDEX_NAMES = {"GSPC": "SPX", "S&P 500": "SPX", "S&P500": "SPX", "S&P 500 INDEX
 
 
 class Named(NamedTuple):
-    """What a symbol says."""
+    """The contract that a symbol names: its root, expiry, strike and type."""
 
     root: str
     expiry: date | None
@@ -103,13 +103,13 @@ def is_future(text: str) -> bool:
 
 
 def is_vix_future(text: str) -> bool:
-    """The full-sized contract, and not the mini."""
+    """Whether the text is the symbol of a full-sized VIX future, and not of the mini."""
     match = _FUTURE.fullmatch(_plain(text))
     return match is not None and match["root"] in ("VX", "UX", "VX+VXT")
 
 
 def sign_of(text: str) -> int:
-    """A call's or a put's, and 0 for a text that is no option's symbol."""
+    """+1 for a call's symbol, −1 for a put's, and 0 for a text that is not an option symbol."""
     return series_of(as_osi(text)[:-8])[2]
 
 
@@ -122,7 +122,7 @@ def ticker(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def series_of(head: str) -> tuple[str, date | None, int]:
-    """The root, expiry and sign in an OSI symbol less its strike. The root is empty if it is none."""
+    """The root, expiry and sign (+1 call, −1 put) in an OSI symbol less its strike. The root is empty if invalid."""
     if match := _SERIES.fullmatch(head):
         root, year, month, day, letter = match.groups()
         with suppress(ValueError):
@@ -132,7 +132,11 @@ def series_of(head: str) -> tuple[str, date | None, int]:
 
 
 def as_osi(text: str) -> str:
-    """An unpadded strike is in thousandths, as at OptionMetrics, unless it is too low or follows a broker's mark."""
+    """An option symbol in any known spelling, rewritten in OSI form. "0" if the text has no such spelling.
+
+    An unpadded strike is in thousandths, as at OptionMetrics, unless it is too low for that, has a decimal point, or
+    the symbol starts with a broker's "." or "-".
+    """
     text = _plain(text)
     if match := _BRACKETED.fullmatch(text):
         return match[1]

@@ -48,7 +48,7 @@ def _parse(text: str) -> datetime | date:
 
 
 def in_new_york(moment: datetime) -> datetime:
-    """The time in New York, where a time with no zone is taken to be. A fixed offset keeps arithmetic true."""
+    """The moment in New York time, at a fixed UTC offset so that arithmetic is exact. No zone means New York."""
     local = moment.astimezone(calendar.NEW_YORK) if moment.tzinfo else moment.replace(tzinfo=calendar.NEW_YORK)
     return local.astimezone(timezone(local.utcoffset() or timedelta()))
 

@@ -26,7 +26,10 @@ STALE_PAIR = 0.001
 
 @dataclass(frozen=True)
 class Strip:
-    """One expiry's annual variance. `reach` is the distance to the lowest strike, in standard deviations."""
+    """One expiry's annualised variance by Cboe's formula.
+
+    `reach` is the distance from the forward to the lowest strike used, in standard deviations.
+    """
 
     name: str
     years: float
@@ -44,9 +47,10 @@ class VixIndex:
 
 
 def vix_index(forwards: Mapping[Chain, float], discounts: LogLinearCurve) -> VixIndex:
-    """Total variance, interpolated to 30 days between the expiries on either side. It never extrapolates.
+    """VIX from the SPX chains, with total variance interpolated to 30 days between the expiries on either side.
 
-    Cboe's expiries come first, then the nearest others. Raises CalibrationError where a side has no strip.
+    It prefers the expiries that Cboe uses, then the nearest others. It never extrapolates, and raises CalibrationError
+    if either side of 30 days has no expiry with enough bids.
     """
 
     def first_strip(chains: list[Chain]) -> Strip | None:
@@ -68,9 +72,10 @@ def vix_index(forwards: Mapping[Chain, float], discounts: LogLinearCurve) -> Vix
 
 
 def strip(chain: Chain, *, forward: float, discount: float) -> Strip | None:
-    """σ² = (2/T) Σ ΔK Q(K) / (D K²) − (F/K₀ − 1)²/T, or None with too few bids on a side.
+    """One expiry's variance by Cboe's formula, or None with too few bids on either side of the forward.
 
-    Q is the mid of the out-of-the-money option, and K₀ the highest strike not above the forward.
+    σ² = (2/T) Σ ΔK Q(K) / (D K²) − (F/K₀ − 1)²/T, where Q is the mid of the out-of-the-money option, and K₀ the highest
+    strike not above the forward.
     """
     forward = _cboe_forward(chain.pairs, discount, robust=forward)
     put_strikes, puts, put_is_bid = _mids(chain, PUT, forward, discount)
@@ -99,7 +104,7 @@ def strip(chain: Chain, *, forward: float, discount: float) -> Strip | None:
 
 
 def _is_cboe_expiry(chain: Chain, others: Mapping[Chain, float]) -> bool:
-    """Near 30 days, and a monthly or else the end-of-week weekly of a week that has no monthly."""
+    """Whether Cboe's VIX would use this chain: near 30 days, and a monthly or, failing one, an end-of-week weekly."""
     if abs(chain.years - TERM) > LONGEST_GAP:
         return False
     friday = chain.expiry + timedelta(days=calendar.FRIDAY - chain.expiry.weekday())
@@ -109,7 +114,7 @@ def _is_cboe_expiry(chain: Chain, others: Mapping[Chain, float]) -> bool:
 
 
 def _cboe_forward(pairs: Pairs, discount: float, *, robust: float) -> float:
-    """Parity at the strike where call and put are closest."""
+    """The forward by parity at the strike where call and put are closest, or `robust` if that is missing or stale."""
     if not len(pairs):
         return robust
     closest = np.abs(pairs.synthetics).argmin()
@@ -133,6 +138,6 @@ def _mids(chain: Chain, sign: int, forward: float, discount: float) -> tuple[Flo
 
 
 def _until_two_zero_bids(is_bid: Bools) -> Bools:
-    """Going outward, the options with a bid that come before the first two in a row without one."""
+    """A mask of the options, ordered away from the money, that have a bid and precede two zero bids in a row."""
     ended = np.logical_or.accumulate(~is_bid & ~np.append(is_bid[1:], True)[: len(is_bid)])
     return np.asarray(is_bid & ~ended)

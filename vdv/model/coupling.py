@@ -16,7 +16,7 @@ from vdv.model.timeline import SECOND, window_steps
 from vdv.model.units import WINDOW
 
 DOUBLINGS = 10
-"""The terminal curve's window is 2 to this power steps long."""
+"""The stationary curve integrates over the 30-day window in 2**DOUBLINGS steps."""
 
 
 def stationary_coupling(diffusion: Diffusion) -> Floats:
@@ -73,7 +73,7 @@ def spread_over_steps(generator: Generator, *, lengths: Floats, amounts: Floats)
 
 
 def identity_gaps(diffusion: Diffusion, psi: Floats) -> tuple[Floats, Floats]:
-    """√(E[∫ψ]/Θ) − X over the coming window, which the VIX identity says is zero, and the law of X.
+    """The error in the VIX identity, √(E[∫ψ]/Θ) − X over the coming 30 days, and the law of X.
 
     Both are by node, at the start of each cell.
     """

@@ -18,7 +18,7 @@ MOST_VARIANCE = 1.0
 
 @dataclass(frozen=True)
 class Diffusion:
-    """dX = drift·dt + local_vol·X·dW + (lifts, less their mean). So `drift` is the whole expected drift.
+    """VIX, as dX = drift·dt + local_vol·X·dW + (upward jumps, less their mean). `drift` is the whole drift.
 
     Row i of `drift` and `local_vol` holds from `edges[i]` to `edges[i + 1]`, and is linear in X between nodes.
     The last cell is the frozen one: it begins at the horizon, and lasts at least Θ.
@@ -55,12 +55,12 @@ class Diffusion:
         return Generator.of(*self.lattice.rates(between_lifts, (self.local_vol * levels) ** 2), self.lifts.table)
 
     def drift_of(self, values: Floats) -> Floats:
-        """L·values, [cell, node], for a function of X given by node."""
+        """The expected rate of change, L·values, of a function of X that is given by node: [cell, node]."""
         generator = self.generator
         return np.asarray(Rates(generator.down, generator.up).apply(values) + self.lifts.drifts(values).sum(axis=0))
 
     def variances(self, cells: int) -> Floats:
-        """X's whole rate of variance, on the first so many cells."""
+        """X's variance rate, jumps included, [cell, node], in the first `cells` time cells."""
         levels, lifts = self.lattice.levels, self.lifts.on(slice(cells))
         of_lifts = lifts.drifts(levels**2) - 2 * levels * lifts.drifts(levels)
         return np.asarray((self.local_vol[:cells] * levels) ** 2 + of_lifts.sum(axis=0))
@@ -70,20 +70,23 @@ class Diffusion:
         return sweep_laws(self.generator, steps, self.initial_law)
 
     def most_variances(self, steps: Steps) -> Floats:
-        """The variance of log X over each step, where it is highest. The cap bounds a wild model's work."""
+        """The variance of log X over each step, at the node where it is highest.
+
+        It is capped to bound the solver's work.
+        """
         vols = self.local_vol[steps.cells].max(axis=1)
         return np.asarray(np.minimum(vols**2 * np.diff(steps.times), MOST_VARIANCE))
 
     def resolved(self, steps: Steps, grids: Grids) -> Steps:
-        """The time steps, refined at their start, where a solution is still sharp, and wherever VIX's vol is high.
+        """`steps`, subdivided near time 0, where a solution is still sharp, and wherever VIX's vol is high.
 
-        Far above today's level, that can pass 1000% in the first week.
+        Far above today's VIX, that vol can pass 1000% in the first week.
         """
         shares_of_time = np.diff(steps.times) / steps.times[1:]
         return steps.split(grids.refinement * np.maximum(shares_of_time, self.most_variances(steps)))
 
     def cell_at(self, years: float) -> int:
-        """The cell that runs on from `years`."""
+        """The index of the time cell that is in force just after `years`."""
         return min(int(np.searchsorted(self.edges, years + SECOND / 2, side="right")), len(self.drift)) - 1
 
     def later(self, years: float, law: Floats) -> "Diffusion":

@@ -10,18 +10,21 @@ class Grids:
     levels: int = 320
     """Nodes of the VIX lattice."""
     cells_per_window: int = 30
-    """Time cells to 30 days. Coefficients and ψ are constant on a cell."""
+    """The number of time cells per 30 days. A cell is a period over which the coefficients and ψ are constant."""
     steps: int = 48
     """The fewest time steps that lead to any expiry."""
     refinement: int = 0
-    """The fewest to a unit of log time, and of the variance of log VIX at the level where that is highest."""
+    """The fewest time steps per unit of log time, and per unit of log VIX's variance where that is highest."""
     frequencies: int = 12
-    """Frequencies of SPX's transform to each factor of e."""
+    """The number of frequencies in SPX's Fourier transform, per factor of e in frequency."""
     strikes: int = 96
-    """Strikes of an SPX smile to each factor of e in their distance from the forward."""
+    """The number of strikes in an SPX smile, per factor of e in their distance from the forward."""
 
     def for_vix(self) -> "Grids":
-        """VIX's options feel its vol at first hand, and their steps cost little."""
+        """These grids with 8 times the `refinement`.
+
+        VIX options depend directly on VIX's vol, and their steps are cheap.
+        """
         return replace(self, refinement=8 * self.refinement)
 
     def doubled(self) -> "Grids":

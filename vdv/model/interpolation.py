@@ -7,7 +7,7 @@ from vdv.arrays import Floats, kernel
 
 @kernel
 def lagrange(nodes: Floats, i: int, at: float) -> float:
-    """The weight of node i in the polynomial through them all."""
+    """The Lagrange weight of node i at `at`, for the polynomial through all the `nodes`."""
     weight = 1.0
     for j in range(len(nodes)):
         if j != i:
@@ -17,13 +17,13 @@ def lagrange(nodes: Floats, i: int, at: float) -> float:
 
 @kernel
 def first_of_four(nodes: Floats, at: float) -> int:
-    """Where the four rising nodes that are nearest to `at` begin."""
+    """The index of the first of the four ascending `nodes` that surround `at`."""
     return min(max(int(np.searchsorted(nodes, at)) - 2, 0), len(nodes) - 4)
 
 
 @kernel
 def cubic_weights(nodes: Floats, at: float) -> Floats:
-    """For every node, its weight in the cubic through the four nearest."""
+    """Each node's weight in cubic interpolation at `at`. It is zero but for the four nearest nodes."""
     first, weights = first_of_four(nodes, at), np.zeros(len(nodes))
     for i in range(4):
         weights[first + i] = lagrange(nodes[first : first + 4], i, at)
@@ -32,7 +32,10 @@ def cubic_weights(nodes: Floats, at: float) -> Floats:
 
 @kernel
 def option_payoffs(levels: Floats, strikes: Floats, forward: float) -> Floats:
-    """Out-of-the-money payoffs by strike and node, for a cubic in strike through the four nearest nodes' options."""
+    """Out-of-the-money payoffs, [strike, node].
+
+    Each is a cubic interpolation of those struck at the four nearest nodes.
+    """
     payoffs = np.zeros((len(strikes), len(levels)))
     for row, strike in enumerate(strikes):
         first, sign = first_of_four(levels, strike), -1 if strike < forward else 1

@@ -16,7 +16,7 @@ ORDINARY_DEVIATIONS, TRADING_DAYS = 3.0, 252
 
 @dataclass(frozen=True)
 class Jumps:
-    """Classes of jump in log S. Each is J = N(mean, deviation²) − fall·E, where E is a standard exponential.
+    """The jumps in log S, by class, or type. Each is J = N(mean, deviation²) − fall·E, for a standard exponential E.
 
     `shares` is [class, cell, node], and the rest are [class, cell]. In the first few classes the same E lifts VIX, as
     `Lifts` says. The others have no fall. A class's intensity is share·ψ / (2·E[e^J − 1 − J]), so ψ stays the variance
@@ -37,12 +37,12 @@ class Jumps:
 
     @property
     def parts(self) -> Floats:
-        """The diffusion's share of ψ, then each class's."""
+        """The shares of ψ, [part, cell, node]: first the diffusion's, then that of each type of jump."""
         return np.concatenate([1 - self.shares.sum(axis=0, keepdims=True), self.shares])
 
     @property
     def gains(self) -> Floats:
-        """E[e^J − 1]."""
+        """E[e^J − 1], SPX's mean return in a jump, by type of jump and time cell."""
         return np.asarray((np.expm1(self.means + self.deviations**2 / 2) - self.falls) / (1 + self.falls))
 
     @cached_property
@@ -52,19 +52,19 @@ class Jumps:
 
     @property
     def squares(self) -> Floats:
-        """E[J²]."""
+        """E[J²], the mean squared jump in log S, by type of jump and time cell."""
         return (self.means - self.falls) ** 2 + self.deviations**2 + self.falls**2
 
     def intensities(self, psi: Floats) -> Floats:
-        """Jumps a year, [class, cell, node]."""
+        """The expected number of jumps a year, [type of jump, cell, node]."""
         return self.shares * psi / self.log_contracts[..., None]
 
     def rate_of(self, amounts: Floats) -> Floats:
-        """What jumps add up to for a unit of ψ, [cell, node], if each of a class adds `amounts[class, cell]`."""
+        """The rate at which a sum grows per unit of ψ, [cell, node], if each jump adds `amounts[jump type, cell]`."""
         return np.asarray(np.sum(self.shares * (amounts / self.log_contracts)[..., None], axis=0))
 
     def variance(self, squares: Floats) -> Floats:
-        """SPX's variance for a unit of ψ, [cell, node], if each jump of a class adds `squares[class, cell]` to it."""
+        """SPX's variance per unit of ψ, [cell, node], if each jump adds `squares[jump type, cell]` to it."""
         return np.asarray(1 - self.shares.sum(axis=0) + self.rate_of(squares))
 
     @property
@@ -79,13 +79,13 @@ class Jumps:
         return self.variance(doubled - 2 * self.gains)
 
     def ordinary(self, *, vix: float) -> "TailMoments":
-        """The moments of the jumps that an ordinary day has, when VIX is at this decimal."""
+        """The partial moments of the jumps that are within ORDINARY_DEVIATIONS daily deviations. `vix` is a decimal."""
         largest = ORDINARY_DEVIATIONS * vix / np.sqrt(TRADING_DAYS)
         upper, lower = self.below(largest), self.below(-largest)
         return TailMoments(upper.chance - lower.chance, upper.squares - lower.squares, upper.lifts - lower.lifts)
 
     def below(self, bound: float) -> "TailMoments":
-        """The moments of the jumps under `bound`.
+        """The partial moments over the jumps with J under `bound`.
 
         J's density p solves p − fall·p′ = n, the normal's, and its density weighted by E solves q − fall·q′ = p. So
         each moment follows from the normal's, by parts.
@@ -102,7 +102,7 @@ class Jumps:
         return TailMoments(chance, squares + bound**2 * edge - 2 * falls * mean, lifts)
 
     def exponents(self, z: Complexes, *, lifting: int) -> Complexes:
-        """What a `Generator` needs at each z, [cell, row, z], if the first `lifting` classes lift VIX."""
+        """The `Generator`'s terms that depend on z, [cell, row, z], if the first `lifting` jump types raise VIX."""
         return _exponents(np.stack([self.means, self.deviations**2, self.falls, self.gains], axis=-1), z, lifting)
 
 
@@ -117,7 +117,10 @@ class TailMoments:
 
 @kernel
 def _exponents(sizes: Floats, powers: Complexes, lifting: int) -> Complexes:
-    """A part's exponent is d log E[S^z]/dt for a unit of it."""
+    """The table that `Jumps.exponents` returns.
+
+    The exponent of a part of the variance is d log E[S^z]/dt per unit of it.
+    """
     classes, cells, _ = sizes.shape
     rows = np.empty((cells, 2 + classes + 2 * lifting, len(powers)), np.complex128)
     for cell, i in np.ndindex(cells, len(powers)):

@@ -47,7 +47,7 @@ class Span:
 
 @dataclass(frozen=True)
 class Lattice:
-    """Rising levels of X, of which number `start` is spot."""
+    """The grid of VIX levels, in ascending order. `levels[start]` is spot."""
 
     levels: Floats
     start: int
@@ -63,11 +63,17 @@ class Lattice:
 
     @property
     def slope_at_spot(self) -> Floats:
-        """The first derivative at spot, by node. As a starting law it gives each price's derivative in spot."""
+        """The node weights of the first derivative at spot.
+
+        Used as a starting law, they give prices' derivatives in spot.
+        """
         return self.slope.apply(np.eye(len(self.levels)))[:, self.start].copy()
 
     def weights(self, level: float) -> Floats:
-        """Cubic interpolation at `level`, by node. As a starting law it puts X there, with two negative weights."""
+        """The node weights of cubic interpolation at `level`.
+
+        Used as a starting law they put X there. Two are negative.
+        """
         return cubic_weights(self.levels, float(level))
 
     @cached_property
@@ -89,11 +95,11 @@ class Lattice:
 
     @property
     def diffuses(self) -> Bools:
-        """Every node but the two at the ends."""
+        """A mask of the nodes at which X diffuses: all but the two ends."""
         return self.half_curvature.up > 0
 
     def least_variance(self, drift: Floats) -> Floats:
-        """The variance rate that moving between neighbours at this drift cannot avoid."""
+        """The least variance rate at each node for which this `drift` gives no negative transition rate."""
         gaps = np.diff(self.levels)
         return np.asarray(np.maximum(drift * np.r_[gaps, 0], -drift * np.r_[0, gaps]))
 
@@ -108,11 +114,14 @@ class Lattice:
         return Rates(np.maximum(down, 0), np.maximum(up, 0))
 
     def tilts(self, covariance: Floats) -> Rates:
-        """What a covariance of X with log S adds to the rates, for each unit of the power of S."""
+        """What a covariance of X with log S adds to the transition rates, per unit of z in the transform E[S^z]."""
         return Rates(*(covariance * (self.diffuses * weights) for weights in self.slope))
 
     def differences(self, drift: Floats | float, variance: Floats | float) -> Rates:
-        """Plain central differences: linear in the coefficients, but with no promise that a rate is positive."""
+        """The transition rates by plain central differences.
+
+        They are linear in the coefficients, but may be negative.
+        """
         return Rates(
             down=drift * self.slope.down + variance * self.half_curvature.down,
             up=drift * self.slope.up + variance * self.half_curvature.up,

@@ -1,4 +1,4 @@
-"""Jumps in VIX. Each is upward, and comes with a fall in SPX."""
+"""Jumps in VIX, called lifts. Each is upward, and comes with a fall in SPX."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,10 +11,10 @@ from vdv.model.generator.tables import AHEAD, BEHIND, INTENSITY
 
 @dataclass(frozen=True)
 class Lifts:
-    """VIX's upward jumps. Both tables are [class, cell, node], and a scale never falls from node to node.
+    """VIX's upward jumps. Both tables are [class, time cell, node], where a class is a type of jump.
 
-    A jump of a class draws a standard exponential, and X rises to the level at which the class's scale is that much
-    higher, or to the top of the lattice. `intensities` are jumps a year.
+    `scales` is a non-decreasing function of X for each class. A jump draws a standard exponential, and X rises to the
+    level at which the scale is that much higher, or to the top of the lattice. `intensities` are jumps a year.
     """
 
     scales: Floats
@@ -28,7 +28,10 @@ class Lifts:
         return Lifts(self.scales[:, cells], self.intensities[:, cells])
 
     def in_spx_measure(self, falls: Floats, gains: Floats) -> "Lifts":
-        """The jumps with SPX as numeraire, which weighs each by SPX after it. Both arguments are [class, cell]."""
+        """These jumps under the measure with SPX as numeraire, which weights each jump by SPX's level after it.
+
+        `falls` and `gains` are those of `Jumps`, [type of jump, cell].
+        """
         own = slice(len(self.scales))
         return Lifts(self.scales * (1 + falls[own, :, None]), self.intensities * (1 + gains[own, :, None]))
 
@@ -38,16 +41,20 @@ class Lifts:
         return _table(np.ascontiguousarray(self.scales), np.ascontiguousarray(self.intensities))
 
     def drifts(self, values: Floats) -> Floats:
-        """The rate at which each class changes a function of X, given by node, in the mean: [class, cell, node]."""
+        """The drift that the jumps give a function of X: their intensity times the function's mean change in a jump.
+
+        `values` is the function at each node. The result is a rate a year, [type of jump, time cell, node].
+        """
         return _drifts(self.table, values)
 
 
 @kernel
 def _table(scales: Floats, intensities: Floats) -> Floats:
-    """The mean change K solves dK/ds = K − df/ds along the scale s, and each gap is shared between its two ends.
+    """The jumps' table for the generator, [cell, type of jump, node, column]: INTENSITY, AHEAD and BEHIND.
 
-    Equal shares give a lift its exact mean and variance. Over a gap wider than 2 they would also give it a negative
-    chance, so the nearer end takes more as the gap widens.
+    The mean change K of a function f in a jump solves dK/ds = K − df/ds along the scale s. AHEAD and BEHIND share each
+    gap in s between its two ends. Equal shares give a jump its exact mean and variance. Over a gap wider than 2 they
+    would also give it a negative probability, so the nearer end takes more as the gap widens.
     """
     classes, cells, nodes = scales.shape
     table = np.zeros((cells, classes, nodes, 3))

@@ -16,10 +16,11 @@ from vdv.model.lifts import Lifts
 
 @dataclass(frozen=True)
 class Model:
-    """SPX over its forward has the variance rate ψ, of which what `jumps` leave is diffusive.
+    """The joint dynamics of VIX and SPX, as tables by time cell and lattice node.
 
-    `rho` is the correlation of that diffusion with the noise of `vix`. All tables are by cell and node.
-    The lifts of `vix` are the first classes of `jumps`, and have their intensities.
+    SPX over its forward has the variance rate `psi`. `jumps` carry part of it, and the rest is a diffusion whose
+    correlation with VIX's is `rho`. VIX's upward jumps happen together with the first types of `jumps`, and have their
+    intensities.
     """
 
     vix: Diffusion
@@ -28,7 +29,10 @@ class Model:
     jumps: Jumps
 
     def arrays(self) -> dict[str, Floats]:
-        """All that defines the model but where VIX starts, by the names under which it is stored."""
+        """The arrays that define the model, by the names under which they are stored.
+
+        VIX's starting level is not included.
+        """
         vix, jumps = self.vix, self.jumps
         return {
             "times": vix.edges,
@@ -73,38 +77,41 @@ class Model:
 
     @property
     def lifting(self) -> int:
-        """How many classes of jump lift VIX."""
+        """The number of types of SPX jump that also make VIX jump up."""
         return len(self.vix.lifts.scales)
 
     def generator(self, cells: int) -> Generator:
-        """The generator of SPX and VIX together, on the first so many cells."""
+        """The generator of SPX and VIX together, in the first `cells` time cells."""
         variances = self.psi[:cells] * self.jumps.on(slice(cells)).parts
         tilts = self.vix.lattice.tilts(self.diffusive_covariances(cells))
         return self.vix.generator.on(slice(cells)).with_spx(tilts, variances.swapaxes(0, 1))
 
     def exponents(self, frequencies: Floats, cells: int) -> Floats:
-        """What `generator` needs at z = ½ + iu, for one block of frequencies u."""
+        """The terms of `generator` that depend on z, at z = ½ + iu, packed for one block of frequencies u."""
         return packed(self.jumps.on(slice(cells)).exponents(0.5 + 1j * frequencies, lifting=self.lifting))
 
     def diffusive_covariances(self, cells: int) -> Floats:
-        """The rate of covariance of log S with X between jumps, on the first so many cells."""
+        """The covariance rate of log S with X between jumps, in the first `cells` time cells."""
         diffusive = self.psi[:cells] * self.jumps.on(slice(cells)).parts[0]
         return np.asarray(self.rho[:cells] * self.vix.local_vol[:cells] * self.vix.lattice.levels * np.sqrt(diffusive))
 
     def covariances(self, cells: int) -> Floats:
-        """The rate of covariance of SPX's whole return with X, on the first so many cells."""
+        """The covariance rate of SPX's return with X, jumps included, in the first `cells` time cells."""
         jumps, lifts, levels = self.jumps.on(slice(cells)), self.vix.lifts.on(slice(cells)), self.vix.lattice.levels
         of_jumps = lifts.in_spx_measure(jumps.falls, jumps.gains).drifts(levels) - lifts.drifts(levels)
         return np.asarray(self.diffusive_covariances(cells) * self.vix.lattice.diffuses + of_jumps.sum(axis=0))
 
     def vix_in_spx_measure(self) -> Diffusion:
-        """VIX with SPX as numeraire. Its drift gains the covariance, and its lifts are fewer and smaller."""
+        """VIX's dynamics with SPX as numeraire. The drift gains the covariance, and the jumps are fewer and smaller."""
         vix, jumps = self.vix, self.jumps
         lifts = vix.lifts.in_spx_measure(jumps.falls, jumps.gains)
         return replace(vix, drift=vix.drift + self.covariances(len(vix.drift)), lifts=lifts)
 
     def with_scaled_returns(self, factors: Floats | float) -> "Model":
-        """SPX's diffusion and jumps multiplied by one factor, or by one for each cell. VIX moves as before."""
+        """The model with SPX's diffusion and jumps scaled by one factor, or by one per time cell.
+
+        VIX moves as before.
+        """
         jumps = self.jumps
         larger = Jumps(factors * jumps.means, factors * jumps.deviations, factors * jumps.falls, jumps.shares)
         growth, diffusive = larger.log_contracts / jumps.log_contracts, np.square(factors)[..., None] * jumps.parts[:1]

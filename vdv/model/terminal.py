@@ -29,10 +29,12 @@ def values_of(coefficients: ArrayLike, levels: Floats) -> Floats:
 
 
 def projected_polynomial(vix: Diffusion, start: float, *, order: int) -> Floats:
-    """p for any diffusion: each M̄^k from the Feynman–Kac equation, then the polynomial nearest to it, relative to x^k.
+    """The coefficients of the terminal polynomial p for any diffusion, by projection onto degree `order`.
 
-    The paper leaves the norm's measure open. Here it is each level's share of E[X²] when the window ends. Every moment
-    is projected onto degree `order`: onto degree k, the system would be triangular and p the same for every order.
+    Each moment M̄^k comes from the Feynman–Kac equation, and is replaced by the polynomial nearest to it, relative to
+    x^k. The paper leaves the norm's measure open. Here it is each level's share of E[X²] when the window ends. Every
+    moment is projected onto degree `order`: onto degree k, the system would be triangular and p the same for every
+    order.
     """
     levels, steps, end = vix.lattice.levels, _steps(vix, start, STEPS_PER_WINDOW), start + WINDOW
     law = np.maximum(vix.laws(graded_steps(vix.edges, first=end, last=end, count=24))[-1], 0)

@@ -11,7 +11,7 @@ SECOND = DAY / 86_400
 
 
 class Steps(NamedTuple):
-    """Step i leads from `times[i]` to `times[i + 1]`, inside cell `cells[i]`."""
+    """A solver's time steps. Step i leads from `times[i]` to `times[i + 1]`, inside the time cell `cells[i]`."""
 
     times: Floats
     cells: Ints
@@ -57,7 +57,7 @@ def window_steps(edges: Floats) -> Steps:
 
 
 def distinct(times: Floats) -> Floats:
-    """Sorted, without those that are within a second of the one before."""
+    """`times` sorted, without any that is within a second of the one before."""
     times = np.sort(times)
     return times[np.r_[True, np.diff(times) > SECOND]]
 

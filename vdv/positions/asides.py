@@ -1,4 +1,4 @@
-"""The rows of a section of positions that are none, and those whose cells cannot be trusted to be in their columns."""
+"""Finding the rows of a section that are not positions, and the rows whose cells may be in the wrong columns."""
 
 import re
 from collections import Counter
@@ -35,7 +35,10 @@ _FUTURE = re.compile(r".*\(prev\. (/\w+)\)")
 
 
 def asides_of(table: Table) -> dict[int, str]:
-    """Why each is passed over, by its row. A row that may be a position gone wrong is not among them."""
+    """The rows that are not positions (totals, notes, cash, tax lots), as the reason to skip each by row index.
+
+    A row that may be a malformed position is not included.
+    """
 
     def any_of(roles: Sequence[str], test: Callable[[str], object]) -> Bools:
         return _any([column.map(test, bool) for role in roles for column in table.all(role)], len(table))
@@ -70,10 +73,10 @@ def is_labelled_total(table: Table) -> Bools:
 
 
 def misshapen(section: Section, rows: Bools, *, others_are_whole: bool) -> dict[int, str]:
-    """Why a cell may have slipped into another's column, by line, for those of `rows` in which one may have.
+    """An error message, by line number, for each of `rows` with too many or too few cells to trust its columns.
 
-    A row may stop early only if nothing is ever written in the columns that it lacks. A section's only row has
-    none to be compared with, so it must be as long as its header if the other sections' rows are.
+    A row may stop early only if nothing is ever written in the columns that it lacks. A section's only row has no other
+    to be compared with, so it must be as long as its header if the other sections' rows are.
     """
     lines, lengths, extents = (np.array(each)[rows] for each in (section.lines, section.lengths, section.extents))
     width = len(section.header)
@@ -98,9 +101,10 @@ def _any(masks: list[Bools], count: int) -> Bools:
 
 
 def with_whole_symbols(table: Table) -> tuple[Table, dict[int, str]]:
-    """thinkorswim's Position Statement names an underlying once, above its contracts. This gives each row its symbol.
+    """The table with a full symbol on each row, and the reasons to skip some rows, by row index.
 
-    It also says why some rows are passed over. Any other layout is left as it is.
+    This is for thinkorswim's Position Statement, which names an underlying once, above its contracts. Any other layout
+    is left as it is.
     """
     names, column, sizes = (
         [plain_name(each.name) for each in table.columns["any"]],

@@ -24,7 +24,7 @@ _WHOLE, _ROUND_THOUSANDS = re.compile(r"\W?[1-9]\d{0,2}\W?"), re.compile(r"\W?[1
 
 @dataclass
 class Cells:
-    """Each method gives a value for every row, None for an empty cell or a bad one, and notes why in `faults`."""
+    """Parses a table's columns into one value a row, None for an empty or bad cell. `faults` has the errors by row."""
 
     table: Table
     as_of: datetime | None
@@ -67,12 +67,15 @@ class Cells:
 
 
 def failed(column: Column) -> Bools:
-    """The cells that hold a spreadsheet's error, such as #N/A. `Column` takes them for empty."""
+    """A mask of the cells that hold a spreadsheet error, such as #N/A, which `Column` treats as empty."""
     return np.asarray(column.is_missing & np.asarray(pc.starts_with(column.cells, "#")))
 
 
 def _without_grouping(column: Column) -> Column:
-    """Beside a plain 20, 1,500 and 1.500 are thousands: a column that padded its decimals would pad them all."""
+    """The column with thousands separators removed, where its other cells show that they are not decimal marks.
+
+    Beside a plain 20, both 1,500 and 1.500 mean 1500: a column that padded its decimals would pad them all.
+    """
     texts = column.distinct[0]
     marks = {match[1] for match in map(_ROUND_THOUSANDS.fullmatch, texts) if match}
     if len(marks) != 1 or not any(map(_WHOLE.fullmatch, texts)):

@@ -1,4 +1,4 @@
-"""The names that a book's columns go by, and what its title and header say that a section of an export holds.
+"""The column names of a positions file, and how a section's title and header show what the section lists.
 
 Each name is a regular expression for a `plain_name`, the likeliest first. Brokers' own words are declared here.
 """
@@ -45,7 +45,7 @@ _ANY_NAME = re.compile("|".join(" ".join(ROLES.values()).split()))
 
 
 def roles_of(header: Sequence[str]) -> dict[str, list[int]]:
-    """The positions of each role's columns."""
+    """For each role (symbol, quantity and so on) in the header, the indices of its columns, likeliest first."""
     names = [plain_name(cell) for cell in header[:MOST_COLUMNS]]
     return {role: found for role, spellings in ROLES.items() if (found := find(names, spellings))}
 
@@ -56,13 +56,13 @@ def roles_of_cell(cell: str) -> frozenset[str]:
 
 
 def lacking(header: Sequence[str]) -> list[str]:
-    """What a header of positions needs, and this one has no column for."""
+    """The required columns that this header lacks, out of "symbol or root" and "quantity"."""
     roles = frozenset().union(*map(roles_of_cell, header[:MOST_COLUMNS]))
     return [name for name, any_of in _NEEDED.items() if roles.isdisjoint(any_of)]
 
 
 class Kind(Enum):
-    """The values are what a user is told of a row."""
+    """What a section of a file lists. Each value is the text that the user is shown about a row of that section."""
 
     POSITIONS = "a position"
     SHORTS = "it stands under a title of short positions, but its size is positive; give it a sign or a side"
@@ -104,7 +104,7 @@ def of_title(title: str) -> Kind | None:
 
 
 def tag_of(cells: Sequence[str]) -> str | None:
-    """Interactive Brokers marks a header as one, beside its section's name or code."""
+    """The section's name or code, if Interactive Brokers has marked this row as a header. Otherwise None."""
     marks = [cell.lower() for cell in cells[:2]]
     return cells[1 - marks.index("header")] if len(cells) > 2 and "header" in marks else None
 

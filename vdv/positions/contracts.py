@@ -47,7 +47,7 @@ def is_share(text: str) -> bool:
 
 
 def symbol_of(row: Row) -> str | None:
-    """The likeliest text that names a contract, or else whatever stands for one in a row that has no other terms."""
+    """The row's likeliest contract symbol or, failing that, its first symbol text if it has no expiry. Else None."""
     texts = row["symbol"]
     has_terms = "expiry" in row or "month" in row
     return next(filter(is_symbol, texts), None) or (texts[0] if texts and not has_terms else None)
@@ -67,7 +67,10 @@ def month_of(text: str) -> date | None:
 
 
 def instrument_of(row: Row) -> Instrument | str:
-    """The row's contract, or InstrumentError if it is none. Whether it has expired is for a valuation to say."""
+    """The row's instrument, or its symbol if that cannot be resolved without a valuation date.
+
+    Raises InstrumentError if the row names no valid contract. Whether it has expired is checked on valuation.
+    """
     instrument = _as_written(row)
     if isinstance(instrument, Instrument):
         is_fund = instrument.root in VIX_FUNDS and instrument.type == "spot"
@@ -114,7 +117,7 @@ def _as_written(row: Row) -> Instrument | str:
 
 
 def _series(row: Row, root: str, day: date, kind: str) -> tuple[str, date]:
-    """The root and the expiry. With no column of roots, monthlies are SPX or VIX and the rest are weeklies."""
+    """The root and expiry of a row on SPX or VIX. With no root given, a non-monthly option is SPXW or VIXW."""
     if row["is_last_trade"] and (expiry := expiry_after(root, day)):
         if root == "SPX" and not row["root"] and kind != "future":
             raise InstrumentError(f"{day} may be SPXW's expiry or SPX's last trading day; add the column tradingClass")

@@ -26,7 +26,7 @@ class PassedOver:
 
 
 class PositionList(list[Entry]):
-    """A file's positions. `passed_over` has each of its other rows that is neither blank nor their header."""
+    """A file's positions, as a list. `passed_over` has its other rows, except blanks and the positions' header."""
 
     def __init__(self, entries: Iterable[Entry] = (), passed_over: Iterable[PassedOver] = ()) -> None:
         super().__init__(entries)
@@ -103,7 +103,7 @@ def _moment(as_of: datetime | date | str | None) -> datetime | None:
 
 
 def _of_positions(error: SnapshotError) -> PositionsError:
-    """The containers speak of a snapshot."""
+    """The file readers' SnapshotError as a PositionsError, reworded to speak of a file of positions."""
 
     def reworded(text: str) -> str:
         text = text.replace(WHAT_TO_SEND, "Send the positions as CSV or xlsx")

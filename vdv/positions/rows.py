@@ -27,11 +27,11 @@ Entry = Position | UnpricedPosition
 
 _OWN_READING = ("root", "type", "expiry")
 _LEVELS = {"summary": None, "lot": asides.LOT, **dict.fromkeys(("execution", "order", "trade", "closedlot"), "trade")}
-"""What Interactive Brokers calls a row."""
+"""What each of Interactive Brokers' levels of detail marks a row as: a position (None), a lot or a trade."""
 
 
 class _Read(NamedTuple):
-    """One row's position. `repeat` is the reason to pass the row over if its contract also has a plain row."""
+    """One row's position. `repeat`, set for a lot or a total, is why to skip it if its contract has an ordinary row."""
 
     line: int
     entry: Entry
@@ -153,7 +153,7 @@ def _sides(cells: Cells, *, is_signed: bool) -> list[tuple[str, ...]]:
 
 
 def _repeats(cells: Cells) -> list[str | None]:
-    """A lot repeats its summary, and a row labelled as a total repeats the accounts' rows."""
+    """For each row, the reason that it may duplicate other rows (it is a lot or is labelled a total), or None."""
     table = cells.table
     repeats: list[str | None] = [asides.TOTAL if each else None for each in asides.is_labelled_total(table)]
     if column := table.get("level"):
@@ -165,7 +165,7 @@ def _repeats(cells: Cells) -> list[str | None]:
 
 
 def _texts(count: int, columns: list[Column]) -> list[tuple[str, ...]]:
-    """Each row's texts among all the columns that may have a role, the likeliest first."""
+    """For each row, a tuple of its non-empty cells in these columns, in the columns' order."""
     return [
         tuple(filter(None, texts))
         for texts in zip([""] * count, *(each.map(str, object) for each in columns), strict=True)
@@ -173,7 +173,10 @@ def _texts(count: int, columns: list[Column]) -> list[tuple[str, ...]]:
 
 
 def _term(cells: Cells, column: Column, annotation: str) -> Sequence[Any]:
-    """A field of `Instrument`, by its type. A date or a number may be given in a desk's words, as 3M and 25d are."""
+    """A column's values for a field of `Instrument`, parsed by the field's type `annotation`.
+
+    A date or a number written in a desk's shorthand, such as 3M or 25d, is kept as text.
+    """
     is_worded = is_tenor if "date" in annotation else is_strike_in_words
     if "| str" in annotation and any(map(is_worded, column.distinct[0])):
         others = _term(cells, column.rewritten(lambda text: "" if is_worded(text) else text), annotation)

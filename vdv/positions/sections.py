@@ -24,7 +24,7 @@ FIGURE = re.compile(r"[-+−–($ ]*(\d[\d.,' ]*|[.,]\d+)[)%-]*")
 
 @dataclass(eq=False)
 class Section:
-    """All the rows under one header, however often it is repeated, that are of one kind.
+    """The rows of one `kind` (positions, trades and so on) under one header, however often that header is repeated.
 
     `lengths` counts each row's cells, and `extents` counts them as far as the last that is filled.
     """
@@ -59,7 +59,7 @@ class Section:
             self._pack()
 
     def table(self) -> Table:
-        """Every column is loaded: the desk's own ones label the totals, and show which decimal mark it uses."""
+        """The section as a `Table` with every column: even unknown ones label totals and show the decimal mark."""
         self._pack()
         lines, place = np.array(self.lines, dtype=np.int64), f"line {self.line}" if self.line else "header"
         columns = [
@@ -80,9 +80,10 @@ class Section:
 
 
 class Statement:
-    """The sections of a file that hold positions. Every other row, but for their headers, is given a reason.
+    """A file split into its `sections` of positions, with a reason for each other row except those sections' headers.
 
-    It is in `passed_over`, or in `strays` if it looks like a position that no header explains. Both are by line.
+    The reason is in `strays` if the row looks like a position that no header explains, and otherwise in `passed_over`.
+    Both are keyed by line number.
     """
 
     def __init__(self, rows: Iterable[tuple[int, Sequence[str]]]) -> None:
@@ -95,7 +96,10 @@ class Statement:
         self.sections = self._of_positions([each for each in self.headers if each.lines])
 
     def _split(self, rows: Iterable[tuple[int, Sequence[str]]]) -> None:
-        """A title tells the kind of the header after it or, if none follows, of the rows up to the next title."""
+        """Sort the rows into sections, by their headers and titles.
+
+        A title gives the kind of the header after it or, if no header follows, of the rows up to the next title.
+        """
         headed = current = Section(0, (), Kind.POSITIONS)
         titles: list[Kind | None] = []
         for line, written in rows:
@@ -159,7 +163,12 @@ class Statement:
 
 
 def _is_header(cells: list[str], filled: list[str], section: Section, *, is_after_title: bool) -> bool:
-    """A header is words: a symbol's and a size's names, or two of any column's, or three of any kind under a title."""
+    """Whether a row is a header, which is so if it has enough known column names and no contract's symbol.
+
+    A row of words alone needs a symbol column's name, the names of an underlying and a size, three known names, or any
+    three words under a title. A row with numbers needs the names of a contract and a quantity. A row that Interactive
+    Brokers marks as a header is one too.
+    """
     if len(filled) < 2 or any(FIGURE.fullmatch(cells[i]) for i in section.size_columns if i < len(cells)):
         return False
     words = [cell for cell in filled[:MOST_COLUMNS] if not FIGURE.fullmatch(cell)]

@@ -15,7 +15,7 @@ from vdv.positions.sections import Statement
 
 
 def read_sheet(content: object, budget: Budget, *, sheet: str | None) -> Statement:
-    """The one sheet of positions in `content`. Raises SnapshotError, as the containers do."""
+    """The `Statement` of the only sheet of positions, or of the named `sheet`. Raises SnapshotError otherwise."""
     books = _books(content, budget, sheet)
     if len(books) > 1:
         raise refusal("sheet", f"{listed(list(books))} each hold positions; name one as `sheet`, or send it alone")
@@ -68,7 +68,7 @@ def _is_header(cells: Sequence[str]) -> bool:
 
 
 def _no_positions(statements: Sequence[Statement], grids: Sequence[Grid]) -> Exception:
-    """Says what the file holds instead, or names the row that comes nearest to being a header, and what it lacks."""
+    """The error for a file with no positions: what it holds instead, or what its nearest thing to a header lacks."""
     whole = [section for each in statements for section in each.headers if not section.lacking]
     if section := min(whole, key=lambda each: each.kind in (Kind.TRADES, Kind.RECORDS), default=None):
         causes = {Kind.TRADES: "lists trades or orders", Kind.RECORDS: "lists other records"}

@@ -20,7 +20,7 @@ _SIDES = {
 _TAX_TERM = re.compile(r"(holding|tax|gain)?(term|period)")
 """The names of columns in which long and short say how long a lot has been held, and not its side."""
 VALUE_RATIO, PRICE_STEP = 1.3, 0.1
-"""A market value may be off by this factor, or by this many points a unit: its price or currency can be another."""
+"""Tolerances on a market value, as a factor and in points a unit: it may use another price or currency."""
 
 
 def side_of(text: str) -> int | None:
@@ -28,7 +28,7 @@ def side_of(text: str) -> int | None:
 
 
 def holds_sides(column: Column) -> bool:
-    """Whether a column says long or short. A few bad cells are allowed, or one would turn every short into a long."""
+    """Whether a column says long or short. A few bad cells are allowed, lest one typo make every short a long."""
     texts = [text for text in column.distinct[0] if text]
     sides = [text for text in texts if side_of(text)]
     if len(texts) - len(sides) > max(len(sides), 2) or not sides:
@@ -39,7 +39,10 @@ def holds_sides(column: Column) -> bool:
 
 
 def side_columns(table: Table, *, is_signed: bool) -> list[Column]:
-    """Any that holds long and short, whatever its name. But beside signed sizes, a column of letters needs the name."""
+    """The columns that say long or short, whatever their names, or else the first column named as a side.
+
+    If sizes are signed, a column of abbreviations such as L and S counts only if named as a side, quantity or type.
+    """
     named = [column for column in table.all("side") if not any(map(type_of, column.distinct[0]))]
     others = {column for role in (*NAMES, "style") for column in table.all(role)}
 
@@ -60,7 +63,7 @@ def is_in_vega(row: Row) -> bool:
 
 
 def quantity_of(row: Row, *, needs_side: bool) -> float:
-    """A row's signed quantity. `needs_side` is for a table that marks its longs, where an empty cell is not a long."""
+    """A row's signed quantity. With `needs_side`, for a table that marks its longs, a row with no side is an error."""
     if "quantity" in row:
         quantity = row["quantity"]
     elif "long" in row or "short" in row:

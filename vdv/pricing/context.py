@@ -18,7 +18,10 @@ from vdv.pricing.quoted import QuotedStrikes, StrikeRange
 
 @dataclass(frozen=True)
 class Context:
-    """The clock, the two curves, and what was quoted. The curves start `elapsed` years before `as_of`."""
+    """The valuation time, the discount and SPX forward curves, and the expiries and strikes that were quoted.
+
+    The curves start `elapsed` years before `as_of`.
+    """
 
     as_of: datetime
     discounts: LogLinearCurve
@@ -31,7 +34,7 @@ class Context:
     elapsed: float = 0.0
 
     def later(self, time: datetime) -> "Context":
-        """Forward rates of interest and of carry keep their dates, and SPX spot its level."""
+        """The context at a later `time`. Forward interest and carry rates keep their dates, and SPX spot its level."""
         return replace(self, as_of=time, elapsed=self.elapsed + years_between(self.as_of, time))
 
     def discount(self, years: float) -> float:
@@ -61,7 +64,10 @@ class Context:
 # Not frozen, though it never changes: a tick makes one for each expiry, and that would triple the cost.
 @dataclass
 class Settlement:
-    """One settlement. `next_discount` is its discount factor a day from now, or 1 if it is sooner than that."""
+    """One expiry's years to settlement, discount factor and range of quoted strikes.
+
+    `next_discount` is the discount factor as it will be a day from now, or 1 if the expiry settles before then.
+    """
 
     years: float
     discount: float
@@ -71,7 +77,7 @@ class Settlement:
 
 
 class Settlements:
-    """The settlement times of one `context`, for a model that ends after `end` years. `known` caches them."""
+    """Finds and caches each expiry's `Settlement` in one `context`, for a model that ends after `end` years."""
 
     def __init__(self, context: Context, end: float) -> None:
         self.context, self.end = context, end

@@ -15,9 +15,10 @@ from vdv.pricing.spx import Transform
 
 
 def forward_smile(model: Model, start: float, end: float, grids: Grids, *, growth: float) -> Smile:
-    """Options on S_end / S_start, paid in units of S_start. `growth` is that ratio's forward.
+    """The smile of forward-start options: options on the ratio S_end / S_start, paid in units of S_start.
 
-    S is the numeraire up to `start`. From the law that this gives X, the rest is a vanilla.
+    `growth` is that ratio's forward. The distribution of VIX at `start` is found with SPX as the numeraire. The model
+    is then restarted from that distribution, and the options are priced as vanillas that expire at `end`.
     """
     vix = model.vix
     if start > 0:
@@ -28,15 +29,16 @@ def forward_smile(model: Model, start: float, end: float, grids: Grids, *, growt
 
 
 def expected_variance(model: Model, years: float, grids: Grids) -> float:
-    """The mean of the sum of squared log returns up to `years`.
+    """SPX's expected total variance up to `years`: the mean of the sum of its squared log returns.
 
-    A jump J adds J² to it but 2(e^J − 1 − J) to the log contract, so with falls it exceeds E[∫ψ].
+    A jump J adds J² to this sum but 2(e^J − 1 − J) to the log contract, so with downward jumps the result exceeds
+    E[∫ψ].
     """
     return _expected_integral(model, years, grids, lambda cells: model.jumps.on(slice(cells)).log_variance)
 
 
 def deep_fall_share(model: Model, start: float, end: float, grids: Grids) -> float:
-    """The share of the expected variance between two times that comes from deep falls."""
+    """The share of SPX's expected variance between two times that comes from downward jumps of over 20%."""
 
     def of_deep_falls(cells: int) -> Floats:
         jumps = model.jumps.on(slice(cells))
@@ -53,7 +55,7 @@ def expected_log_contract(model: Model, years: float, grids: Grids) -> float:
 
 
 def _expected_integral(model: Model, years: float, grids: Grids, weights: Callable[[int], Floats | float]) -> float:
-    """The expected integral of ψ times `weights`, which gives those of the first so many cells."""
+    """The expected integral of ψ times a weight, up to `years`. `weights(n)` covers the model's first n time cells."""
     if years == 0:
         return 0.0
     steps = graded_steps(model.vix.edges, first=years / 4, last=years, count=grids.steps)
@@ -64,7 +66,7 @@ def _expected_integral(model: Model, years: float, grids: Grids, weights: Callab
 
 
 def log_contract_curve(model: Model) -> BSpline:
-    """E[∫ψ] from 0, as a function of years. It is linear on each cell, and carries on past the last."""
+    """E[∫ψ] from 0, as a function of years: linear between the model's grid times, and extrapolated past the last."""
     vix = model.vix
     laws = vix.laws(Steps(vix.edges, np.arange(len(vix.drift))))
     earned = np.sum((laws[:-1] + laws[1:]) / 2 * model.psi, axis=1) * np.diff(vix.edges)

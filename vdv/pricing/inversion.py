@@ -32,7 +32,7 @@ class Inversion:
     weights: Complexes
 
     def integrals(self, picks: Ints, transform: Complexes, deviation: float) -> Floats:
-        """The integral of the excess over Black's at `deviation`, at the strikes numbered `picks`."""
+        """Lewis's integral of `excess` at the strikes indexed by `picks`. `deviation` is σ√T in Black's transform."""
         return _row_products(self.weights, picks, excess(self.frequencies[: len(transform)], transform, deviation))
 
 
@@ -49,7 +49,7 @@ def _row_products(matrix: Complexes, rows: Ints, vector: Complexes) -> Floats:
 
 @cache
 def inversion(frequency_density: int, strike_density: int) -> Inversion:
-    """The map with this many frequencies, and strikes, to each factor of e."""
+    """The `Inversion` with these numbers of frequencies, and of log strikes, per factor of e in their size."""
     count = int(np.arcsinh(HIGHEST_FREQUENCY) * frequency_density)
     log_strikes = EVEN_LOG_STRIKES_END * np.sinh(
         np.arange(np.arcsinh(LOG_STRIKES_END / EVEN_LOG_STRIKES_END) * strike_density) / strike_density

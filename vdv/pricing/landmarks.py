@@ -1,4 +1,4 @@
-"""The two figures by which a desk sums up a smile. Each is NaN where the smile has no vol to give."""
+"""A smile's at-the-money vol and 25-delta skew. Each is NaN where the smile has no implied vol."""
 
 import numpy as np
 from scipy.special import ndtri

@@ -25,9 +25,10 @@ _IN_WINDOW = WINDOW * (np.arange(6) + 0.5) / 6
 
 @dataclass(frozen=True)
 class LiveCurve:
-    """Each live VIX future over the model's own. `years` rise, and they and `now` are from the calibration's as_of.
+    """The ratios of live VIX futures to the model's own, by time to settlement.
 
-    `moves` are the logs of the ratios, less any that the fit had already missed by. One that is NaN does not move SPX.
+    `years` are in rising order, and both they and `now` count from the calibration's as_of. `moves` are the logs of the
+    ratios, net of the fit's own error on each future. A future whose move is NaN does not affect SPX's variance.
     """
 
     now: float
@@ -40,13 +41,16 @@ class LiveCurve:
         return float(np.interp(years, np.r_[now, self.years[live]], np.r_[1.0, self.ratios[live]]))
 
     def log_scales(self, times: Floats) -> Floats:
-        """log f at these times."""
+        """The log of the factor f on SPX's returns, at `times` in years from the calibration."""
         counts = ~np.isnan(self.moves)
         return scale_responses(self.years[counts] - self.now, times - self.now) @ self.moves[counts]
 
 
 def scale_responses(futures: Floats, times: Floats) -> Floats:
-    """The change in log f for one in the log of each future, [time, future]. Both are in years from now."""
+    """The sensitivity of log f, the scale of SPX's returns, to the log of each VIX future: [time, future].
+
+    `futures` are the settlement times. Both they and `times` are in years from now.
+    """
     windows = np.r_[0, futures][:, None] + _IN_WINDOW
 
     def covariances(at: Floats) -> Floats:

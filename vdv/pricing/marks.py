@@ -14,12 +14,15 @@ from vdv.pricing.smile import Smile
 
 LEAST_DEVIATION = 1e-12
 SKEW_DELTA, LEAST_DISCOUNT = 0.25, 0.6
-"""Skew is the vol of the put less that of the call, at this delta. Far enough out, no put and call have it."""
+"""The delta at which skew (put vol less call vol) is measured, and a floor on the discount factor used for it.
+
+With a small enough discount factor, no put and call would have that delta.
+"""
 
 
 @dataclass(frozen=True)
 class VolShift:
-    """Decimals to add to one market's vols: linear between `years` from the calibration, and flat outside them.
+    """A shift of one market's implied vols, in decimals: linear between `years` from the calibration, flat outside.
 
     `atm` and `skew` have the times along their last axis, and may have a row for each of some scenarios.
     """
@@ -49,7 +52,7 @@ class VolShift:
 def skew_shape(
     forward: Floats | float, strikes: Floats, deviations: Floats, *, atm_deviation: float, discount: float
 ) -> Floats:
-    """What a unit of skew adds to each vol. It is linear in delta: 0 at the forward, and about ±½ at 25 delta."""
+    """The change in each strike's vol per unit of skew: linear in delta, 0 at the forward and about ±½ at 25 delta."""
     deviations = np.maximum(deviations, LEAST_DEVIATION)
     deltas = ndtr(np.log(forward / strikes) / deviations + deviations / 2)
     return np.asarray((deltas - ndtr(atm_deviation / 2)) / (1 - 2 * SKEW_DELTA / max(discount, LEAST_DISCOUNT)))
@@ -105,5 +108,5 @@ def stretched(smile: AnySmile, factor: float, *, years: float) -> BlackSmile:
 
 
 def shifted(smile: AnySmile, shift: Callable[[Floats], Floats | float], *, years: float) -> BlackSmile:
-    """The smile with `shift` of the strikes added to its vols."""
+    """The smile with `shift(strikes)` added to its implied vols."""
     return BlackSmile(smile.forward, smile.strikes, years, lambda strikes: smile.vols(strikes, years) + shift(strikes))

@@ -23,7 +23,10 @@ from vdv.pricing.smile import Smile
 
 @dataclass(frozen=True)
 class StickyStrikes:
-    """Vols are held to those of `before`. They have moved to those of `live`, where SPX is `scale` times as high."""
+    """The sticky-strike rule: the shift that takes the implied vols of `live` back to those of `before`, by strike.
+
+    SPX is `scale` times as high in `live` as in `before`.
+    """
 
     before: Pricer
     live: Pricer
@@ -48,7 +51,7 @@ class Overlay:
     held_term_structure: StickyStrikes | None = None
     """In a sticky-strike scenario, exotics keep the term structure that they had before it."""
     exotic_scales: Floats | float = 1.0
-    """A further factor on SPX's returns in each cell, which makes one exotic follow `sticky` and `marks`."""
+    """A further factor on SPX's returns in each time cell, which makes one exotic follow `sticky` and `marks`."""
     warnings: Mapping[str, str] = field(default_factory=dict)
     """What is doubtful about the marks, by underlying."""
 
@@ -57,7 +60,7 @@ class Overlay:
         return self.sticky is not None or any(each.market == "SPX" for each in self.marks)
 
     def mark(self, market: str, years: float) -> tuple[float, float]:
-        """The whole mark on vol, and on skew, at so many years from the calibration."""
+        """The total marks on at-the-money vol and on skew, for an expiry `years` after the calibration."""
         marks = [each.at(years) for each in self.marks if each.market == market]
         return sum(float(atm) for atm, _ in marks), sum(float(skew) for _, skew in marks)
 
@@ -102,7 +105,7 @@ class Overlaid(Pricer):
 
     @cached_property
     def _log_contracts(self) -> tuple[Floats, Floats, Floats]:
-        """The stored model's edges, and the log contract up to each: without those factors, and with them."""
+        """The stored model's grid times, and the log contract up to each: without `_scales`, and then with them."""
         edges = self._stored.model.vix.edges
         plain = self._stored.log_contract(edges)
         return edges, plain, np.r_[0, np.cumsum(self._scales**2 * np.diff(plain))]

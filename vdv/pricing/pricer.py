@@ -1,4 +1,4 @@
-"""One model's solutions by expiry, each found when it is first asked for."""
+"""The pricer: a model's smiles and variances by expiry, each solved on first use and then cached."""
 
 import math
 from collections.abc import Callable, Hashable, Iterable, Sequence
@@ -37,7 +37,7 @@ SWEEP_EXPIRY_RATIO = 16
 """One SPX sweep serves expiries up to this many times apart. The bands are fixed, so no price depends on its batch."""
 CACHED_EXPIRIES, CACHED_RESTARTS = 512, 32
 RESTARTS_BYTES, SMILE_BYTES = 150 * 2**20, 25_000
-"""The most that all the process's restarted pricers keep, and about what one smile takes."""
+"""The memory limit for all the process's restarted pricers, and the rough size of one smile, in bytes."""
 
 __all__ = ["Context", "Pricer", "Series", "Settlement", "band_of", "sweep_together"]
 
@@ -50,7 +50,7 @@ class Series(Settlement):
 
 
 class _Restarts:
-    """Forgets every pricer's restarts each time that RESTARTS_BYTES have been solved. Ticks seldom come back to one."""
+    """Clears every pricer's cache of restarted pricers after each RESTARTS_BYTES solved. Ticks seldom reuse one."""
 
     def __init__(self) -> None:
         self._pricers, self._bytes, self._guard = WeakSet["Pricer"](), 0, Lock()
@@ -72,9 +72,10 @@ _restarts = _Restarts()
 
 
 class Pricer:
-    """Threads may share one. `restarted(time, shift)` is the pricer at a later time, with VIX `shift` points higher.
+    """Solves and caches one model's smiles and variances, by expiry. Threads may share a pricer.
 
-    Those read the smiles of the expiries in `tables` from there, and solve for any other in full.
+    `restarted(time, shift)` is the pricer at a later time, with VIX `shift` points higher. A restarted pricer
+    interpolates its smiles from `tables` for the expiries that have one, and solves any other expiry in full.
     """
 
     def __init__(self, model: Model, context: Context, grids: Grids) -> None:
@@ -99,7 +100,7 @@ class Pricer:
         return self
 
     def future_ratio(self, years: float) -> float:
-        """The VIX future that settles then, over the model's own."""
+        """The ratio of the live VIX future that settles in `years` to the model's own. It is 1 with no live futures."""
         return 1.0
 
     @cached_property
@@ -112,7 +113,7 @@ class Pricer:
         return log_contract_curve(self.model)
 
     def prepare(self, root: str, expiry: date) -> None:
-        """Solve for its series, and for its table up to the next close."""
+        """Solve and cache this expiry's smile, and its table for live prices up to the next close."""
         self.series(root, expiry)
         self.tables.days[0].prepare(root, expiry)
 
@@ -125,7 +126,7 @@ class Pricer:
         return False
 
     def change_from(self, lower: "Pricer", root: str, expiry: date, moneyness: Floats) -> Floats | None:
-        """How much more SPX options are worth than with a `lower` VIX, if a table can say so without their smiles.
+        """SPX options' values here less their values in the pricer with a `lower` VIX, or None if no table gives that.
 
         Strikes and values are shares of the forward, and the values are undiscounted.
         """

@@ -62,7 +62,7 @@ def _weekly_gap(pricer: Pricer, time: datetime) -> float:
 
 
 def _settlements(time: datetime) -> tuple[datetime, datetime]:
-    """The two that `time` lies between."""
+    """The weekly VIX settlement times on either side of `time`."""
     day = _day(time)
     wednesday = day + timedelta(days=WEDNESDAY - day.weekday())
     own = _settlement(wednesday)

@@ -25,14 +25,14 @@ class QuotedStrikes:
 
     @classmethod
     def of(cls, expiries: Iterable[tuple[str, float, float, float]]) -> Self:
-        """From each expiry's root, years, lowest strike and highest strike, in order of settlement."""
+        """Build the ranges from each expiry's root, years, lowest strike and highest strike, in order of settlement."""
         rows: dict[str, list[list[float]]] = {}
         for root, *row in expiries:
             rows.setdefault(underlying(root), []).append(row)
         return cls({name: np.array(own).T for name, own in rows.items()})
 
     def at(self, root: str, years: float) -> StrikeRange:
-        """Between two expiries it is interpolated, outside them it is the nearest one's, and with none it is empty."""
+        """The quoted strike range at `years`: linear between expiries, flat outside, and empty with no quotes."""
         if underlying(root) not in self.tables:
             return StrikeRange(np.inf, -np.inf)
         times, *ends = self._lists[underlying(root)]

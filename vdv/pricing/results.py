@@ -11,12 +11,16 @@ PERCENT = 0.01
 # Not frozen, like Price: that would triple the cost of making one, which is most of the cost of a price.
 @dataclass(slots=True)
 class Greeks:
-    """Changes in a price. All but the model's two deltas hold an implied vol fixed: its own, or its vanilla's."""
+    """A price's sensitivities.
+
+    All but `vix_delta` and `minimum_variance_delta` hold an implied vol fixed: the instrument's own, or that of the
+    matching vanilla.
+    """
 
     delta: float
     """The change in price for a point of the instrument's own forward."""
     gamma: float
-    """The change in `delta` for the same."""
+    """The change in `delta` for a point of the instrument's own forward."""
     vega: float
     """The change in price for a vol point."""
     theta: float
@@ -30,7 +34,10 @@ class Greeks:
     volga: float = 0.0
     """The change in `vega` for a vol point."""
     rho: float = 0.0
-    """For a percentage point on all rates of interest. Spot is fixed, so SPX's forwards move; VIX's futures do not."""
+    """The change in price for a percentage point on all interest rates.
+
+    Spot is fixed, so SPX's forwards move; VIX's futures do not.
+    """
 
 
 @dataclass(slots=True)
@@ -40,7 +47,7 @@ class Price:
     price: float
     """An option's present value or a future's level, in index points."""
     implied_vol: float | None
-    """Black's, or a swap's fair strike. A future, a simulated option and one with no time value have none."""
+    """Black's implied vol, or a swap's fair strike. None for a future, a simulated option or one with no time value."""
     forward: float
     discount: float
     years: float
@@ -57,7 +64,7 @@ class Price:
     warning: str | None = None
     """Anything doubtful about the price, such as an expiry that the root does not list."""
     log_contract_vol: float | None = None
-    """Only for a variance swap: the fair strike by the strip of options, as VIX is. Jumps put `implied_vol` over it."""
+    """A variance swap's fair strike as replicated by a strip of options, as VIX is. Jumps make `implied_vol` higher."""
     carried: bool = False
     """The snapshot lacked this expiry, so its quotes were carried from the calibration before it."""
     market_vol: float | None = None
@@ -67,7 +74,7 @@ class Price:
     instrument: Instrument | None = None
     """The terms that were used, if any was given as a tenor, a share, a delta or `solve`."""
     legs: list["Price"] | None = None
-    """For one unit of each leg of a structure, or of each future that a fund holds."""
+    """The price of one unit of each leg of a structure, or of each future that a fund holds."""
 
 
 @dataclass(frozen=True, slots=True)

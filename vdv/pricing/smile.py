@@ -12,10 +12,11 @@ Fields = tuple[float, Floats, Floats, Floats, Floats]
 
 @dataclass(frozen=True)
 class Smile:
-    """Undiscounted time values at `strikes`, joined so that prices stay convex, with a power law in each tail.
+    """One expiry's option prices at any strike, held as undiscounted time values at `strikes`.
 
-    Calls and puts share one time value, so parity is exact. `below[j]` is the probability of ending under
-    strike j and `above[j]` that of ending over it: each keeps its digits in its own tail.
+    They are interpolated so that prices stay convex, with a power law in each tail. Calls and puts share one time
+    value, so parity is exact. `below[j]` is the probability of ending under strike j and `above[j]` that of ending over
+    it: both are stored so that each tail keeps its precision.
     """
 
     forward: float
@@ -55,14 +56,17 @@ class Smile:
         return _scaled_values(self._fields, strikes, signs, scales)
 
     def vols(self, strikes: Floats, years: float) -> Floats:
-        """Black vols, for comparing with quotes: zero where the time value is."""
+        """Black implied vols at `strikes`, for comparing with quotes. A vol is zero where the time value is zero."""
         vols = smile_vols(self.forward, strikes.ravel(), years, self.time_value(strikes.ravel()))
         return np.fmax(vols, 0).reshape(strikes.shape)
 
 
 @kernel
 def _interpolate(smile: Fields, strikes: Floats) -> Floats:
-    """Delbourgo's rational interpolant: it matches prices and slopes at the nodes, and is convex when they are."""
+    """Time values at `strikes`, by Delbourgo's rational interpolant.
+
+    It matches prices and slopes at the nodes, and is convex when they are.
+    """
     answers, (forward, nodes, values, below, above) = np.empty(len(strikes)), smile
     for i, strike in enumerate(strikes):
         if strike <= nodes[0]:
@@ -110,7 +114,7 @@ def convex_fields(
 
 @kernel
 def time_values_between(nodes: Floats, values: Floats, strikes: Floats) -> Floats:
-    """What a smile with a forward of 1 gives, from just two of its nodes on each side of each strike."""
+    """Time values at `strikes` for a forward of 1, given only the smile's two nodes on each side of each strike."""
     _, _, below, above = _with_slopes(nodes, values, 1.0)
     return _interpolate((1.0, nodes, values, below, above), strikes)
 

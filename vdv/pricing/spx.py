@@ -27,7 +27,7 @@ that the lattice's relative error gets there first.
 FURTHEST_CALL = 60
 """A smile's highest strike, in standard deviations above the forward."""
 UNLIKELY = 1e-3
-"""If VIX has less chance than this of ending low, nothing counts as paid there."""
+"""If the probability that VIX ends under the given level is less than this, `share_paid_below` returns 0."""
 
 
 @dataclass(frozen=True)
@@ -42,12 +42,12 @@ class Transform:
 
     @classmethod
     def solve(cls, model: Model, grids: Grids, *, first: float, last: float) -> "Transform":
-        """Sweep once, with steps and frequencies that suit expiries from `first` to `last`."""
+        """Solve for the transform in one sweep, with steps and frequencies for expiries from `first` to `last`."""
         return cls.solve_from(model.vix.initial_law[None], model, grids, first=first, last=last)[0]
 
     @classmethod
     def solve_from(cls, laws: Floats, model: Model, grids: Grids, *, first: float, last: float) -> list["Transform"]:
-        """Solve with X starting from each of `laws`. The digits are those of separate sweeps, in half their time."""
+        """A transform for each starting distribution of VIX in `laws`, as by separate solves but in half the time."""
         vix = model.vix
         steps = vix.resolved(graded_steps(vix.edges, first=first, last=last, count=grids.steps), grids)
         early = graded_steps(vix.edges, first=first, last=first, count=4)
@@ -80,7 +80,7 @@ class Transform:
 
 
 def smile_of_transform(transform: Complexes, inverse: Inversion, strike_density: int, *, forward: float) -> Smile:
-    """The control variate is Black's price at the same E[√S]."""
+    """The smile found by Fourier inversion of `transform`. The control variate is Black's price at the same E[√S]."""
     log_strikes, deviation = inverse.log_strikes, np.sqrt(-8 * np.log(transform[0].real))
 
     # The inversion's strikes crowd ever closer to the money. A smile needs few to each standard deviation.
@@ -99,9 +99,10 @@ def frequency_blocks(inverse: Inversion, highest: float) -> Floats:
 
 
 def share_paid_below(model: Model, years: float, grids: Grids, *, strike: float, vix: float) -> float:
-    """The share of a put's value that is paid with X under `vix`. Its `strike` is a share of the forward.
+    """The share of a put's value that comes from paths on which VIX ends under `vix`.
 
-    Given that event, and over its forward there, S has a transform of its own, and so a smile.
+    `strike` is a share of the forward. Conditional on that event, S over its conditional forward has its own transform,
+    and so its own smile.
     """
     times, cells = graded_steps(model.vix.edges, first=years, last=years, count=grids.steps)
     back, used, levels = Steps(years - times[::-1], cells[::-1].copy()), cells[-1] + 1, model.vix.lattice.levels
@@ -110,7 +111,7 @@ def share_paid_below(model: Model, years: float, grids: Grids, *, strike: float,
     generator, inverse = model.generator(used), inversion(grids.frequencies, grids.strikes)
 
     def moments(z: Complexes) -> Complexes:
-        """E[S^z] over all paths, and over those that end low."""
+        """E[S^z] over all paths, and over the paths on which VIX ends under `vix`."""
         exponents = packed(model.jumps.on(slice(used)).exponents(z, lifting=model.lifting))
         rows = sweep_back(generator, exponents, back, np.array([len(cells)]), payoffs.reshape(2, len(levels), -1))
         return np.asarray(model.vix.initial_law @ unpacked(rows[0]))

@@ -31,7 +31,7 @@ class State:
     first_basis: float = 1.0
     overlay: Overlay | None = None
     carried_from: "State | None" = None
-    """Contracts give their histories up to the calibration. With this, up to an earlier calibration, of that state."""
+    """If set, the state of an earlier calibration: contracts' histories then run up to that one, and not this one."""
 
     @property
     def calibrated_at(self) -> datetime:
@@ -56,7 +56,7 @@ class State:
         return self.overlaid(self.stored if is_stored else self.stored.restarted(self.time, self.vix_shift))
 
     def overlaid(self, pricer: Pricer) -> Pricer:
-        """A pricer of this time, under this state's overlay."""
+        """`pricer`, which must be for this state's time, with this state's overlay applied if it has one."""
         return pricer if self.overlay is None else Overlaid(pricer, self.overlay, self.stored)
 
     @property
@@ -79,7 +79,7 @@ class State:
         return replace(self, overlay=Overlay(curves) if curves else None)
 
     def scale_of(self, root: str) -> float:
-        """What the forward and the smile of a `series` are still to be multiplied by."""
+        """The factor that takes a `series`' forward and smile to live levels: `scale` for SPX, and 1 for VIX."""
         return self.scale if underlying(root) == "SPX" else 1.0
 
     def series(self, root: str, expiry: date) -> Series:

@@ -1,4 +1,4 @@
-"""VIX options and futures, from the law of X."""
+"""VIX options and futures, priced from the distribution of X, the model's VIX."""
 
 import numpy as np
 
@@ -11,9 +11,9 @@ from vdv.model.units import DAY, POINTS
 from vdv.pricing.smile import Smile
 
 FINE_LATTICE_YEARS = 3 * DAY
-"""Before this time, VIX has crossed too few nodes of the model's lattice, and gets a closer one."""
+"""An expiry sooner than this is priced on a finer lattice, since VIX crosses too few nodes of the model's own."""
 FINE_LATTICE_DEVIATIONS = 12
-"""How many standard deviations the closer lattice spans on each side. If VIX can jump, it keeps its whole top."""
+"""The finer lattice's span on each side, in standard deviations. If VIX can jump, it keeps the model's top level."""
 NOISE = 1e-12
 """The time value, in index points, under which a smile's tails take over."""
 

@@ -25,7 +25,7 @@ def realised_vol_of(instrument: Instrument) -> float | None:
 
 @dataclass(frozen=True)
 class Accrual:
-    """Realised variance is (`past` + `move`² + the squared returns to come) / `length`.
+    """The parts of a contract's realised variance: (`past` + `move`² + the squared returns to come) / `length`.
 
     `length` is the period's daily returns over 252, and `past` is realised_vol² times the trading days gone over 252.
     """
@@ -68,5 +68,5 @@ class Accrual:
         return np.asarray(self.earned(moves) / self.length)
 
     def vol(self, to_come: float) -> float:
-        """The whole period's, if the squared returns to come sum to this."""
+        """The realised vol over the whole period, if the remaining squared returns sum to `to_come`."""
         return float(np.sqrt((self.earned(np.ones(1))[0] + to_come) / self.length))

@@ -26,7 +26,10 @@ LEAST_SHIFT = 0.015
 
 
 class Terms(NamedTuple):
-    """Levels are shares of SPX at the start. `knock_in` is None once it has been touched, or if there never was one."""
+    """An autocallable's coupon, strike and barriers. Levels are shares of SPX at the start.
+
+    `knock_in` is None once it has been touched, or if the note never had one.
+    """
 
     strike: float
     coupon: float
@@ -92,7 +95,11 @@ class Autocallable(Product):
 
 
 class _Date(NamedTuple):
-    """An observation date. `level` is x if settled, `length` the period in years, and `age` all periods so far."""
+    """An observation date, at `row` of the timetable.
+
+    `level` is SPX over its fixing if that is already known. `length` is the years in this period, and `age` the years
+    in all periods so far.
+    """
 
     row: int
     level: float | None
@@ -102,7 +109,11 @@ class _Date(NamedTuple):
 
 @dataclass
 class Autocallables(ClaimBatch):
-    """A note is taken to have outlived the dates in its history, but for one on the day of the calibration itself."""
+    """A batch of autocallable notes that share their dates and fixing, priced by simulation.
+
+    A note is assumed not to have been called on any past observation date. The exception is a date on the day of the
+    calibration itself, which is still tested against SPX.
+    """
 
     leader: Autocallable
     terms: list[Terms]
@@ -157,7 +168,7 @@ class _Claim:
         return np.asarray((value + seen.discounts[-1] * is_alive * np.where(loses, level, 1)) / PERCENT)
 
     def vols(self, bumps: Bumps, shifts: tuple[float, float], rate_shift: float) -> ReferenceVols:
-        """The vol of the put struck at `protection`. Until the note has a fixing, that strike follows SPX."""
+        """The reference vols for Greeks: those of a put struck at `protection`, which follows SPX until the fixing."""
         strike = self.terms.protection * bumps.base.forwards[:1]
         if self.growth is None:
             return bumps.vanilla_vols(strike, (0.0, 0.0), 0.0)

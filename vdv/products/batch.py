@@ -38,9 +38,9 @@ class Batch(ABC):
     def prices_with_greeks(self, state: State) -> list[Price]: ...
 
     def paid(self, state: State, moves: Floats, *, vix: float) -> Floats:
-        """What they pay, [move, contract], if SPX is multiplied by each of `moves` and stays there until they settle.
+        """The payoffs, [move, contract], if SPX is multiplied by each of `moves` and stays there until settlement.
 
-        VIX then settles at `vix` index points. A product that is made of legs needs none: its legs are paid.
+        VIX then settles at `vix` index points. A product that is made of legs need not define this: its legs are paid.
         """
         raise InstrumentError("it expires in between, and its payoff is not known")
 
@@ -78,7 +78,7 @@ class SolvedBatch(Batch):
 def _all_greeks(
     market: Floats, by_spx: Floats, by_vix: Floats, vix_bump: float, vix_per_return: float, spot: float
 ) -> Floats:
-    """The market's Greeks, with the model's two deltas in their places."""
+    """The table of all Greeks: those in `market`, with the VIX delta and the minimum-variance delta inserted."""
     table = np.empty((len(market) + 2, len(by_vix)))
     for i in range(len(by_vix)):
         for row in range(len(market)):

@@ -43,7 +43,7 @@ class Book:
         ]
 
     def price(self, state: State, *, greeks: bool) -> list[Price | Unpriced]:
-        """One result for each instrument, in order. One that cannot be priced fails alone."""
+        """A `Price` for each instrument, in order, or an `Unpriced` for any that cannot be priced."""
         if greeks:  # The three levels of VIX share their sweeps.
             smiles = ((each.root, each.expiry) for each in self.leaders if each.METHOD == "smile" and each.expiry)
             pricers = [each.pricer for each in (state, *state.vix_bumped)]
@@ -61,14 +61,17 @@ class Book:
         return results
 
     def total(self, state: State, moves: Floats, *, units: Floats) -> Floats:
-        """The worth of so many `units` of each, with SPX multiplied by each of `moves`. All must have a price."""
+        """The total value of `units` of each contract, with SPX times each of `moves`. All must have a price."""
         totals = np.zeros(len(moves))
         for positions, batch, exotic in self._runs(state):
             totals += batch.values(exotic.following(state) if exotic else state, moves) @ units[positions]
         return totals
 
     def _runs(self, state: State) -> Iterator[tuple[list[int], Batch, Exotic | None]]:
-        """The batches. Where SPX's vols are marked, each exotic is one of its own, since it needs its own model."""
+        """Each batch with its contracts' indices, and its `Exotic` if it is priced alone.
+
+        Where SPX's vols are marked or sticky, each exotic is a batch of its own, since it needs its own model.
+        """
         is_marked = state.overlay is not None and state.overlay.moves_spx_vols
         for leader, (positions, batch) in zip(self.leaders, self._batches, strict=True):
             if is_marked and not leader.legs():
@@ -82,7 +85,7 @@ class Book:
 
 
 def _annotated(prices: list[Price], leader: Product, state: State) -> list[Price]:
-    """A batch's prices, with what holds for them all: their warnings, and whether their expiry was carried."""
+    """A batch's prices, with the warnings and the `carried` flag that apply to the whole batch."""
     of_marks = state.overlay.warnings.get(underlying(leader.root)) if state.overlay and not leader.IS_FUTURE else None
     if warning := " ".join(filter(None, (leader.warning(), of_marks))):
         for each in prices:
@@ -94,7 +97,7 @@ def _annotated(prices: list[Price], leader: Product, state: State) -> list[Price
 
 
 def is_solved(pricer: Pricer, instruments: Iterable[Instrument]) -> bool:
-    """Whether these are all read off smiles that `pricer` has already solved."""
+    """Whether every instrument can be priced from a smile that `pricer` has already solved."""
     try:
         return all(
             each.METHOD == "smile" and each.expiry and pricer.is_ready(each.root, each.expiry)

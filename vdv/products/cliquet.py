@@ -97,7 +97,10 @@ class Cliquets(ClaimBatch):
 
 @dataclass(frozen=True)
 class _Claim:
-    """The cliquet as a claim on paths. `rows` are the last reset's and later ones. `growth` is SPX over its fixing."""
+    """The cliquet as a claim on simulated paths.
+
+    `rows` are the timetable's rows for the last reset and the later ones. `growth` is SPX over its fixing.
+    """
 
     limits: Limits
     rows: list[int]
@@ -112,5 +115,5 @@ class _Claim:
         return np.asarray(seen.discounts[-1] / PERCENT * np.maximum(total, global_floor))
 
     def vols(self, bumps: Bumps, shifts: tuple[float, float], rate_shift: float) -> ReferenceVols:
-        """The at-the-money vol, wherever SPX is, since a cliquet's strikes follow SPX."""
+        """The reference vols for Greeks: at the money wherever SPX is, since a cliquet's strikes follow SPX."""
         return bumps.vanilla_vols(bumps.base.forwards[-1:], (0.0, 0.0), 0.0)

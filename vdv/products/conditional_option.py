@@ -94,7 +94,10 @@ class PathOptions(Batch):
         return self._simulated(state, moves)[0]
 
     def prices_with_greeks(self, state: State) -> list[Price]:
-        """Each holds its vanilla's implied vol fixed and is controlled by that one's Greeks, so in plus out is it."""
+        """Prices with Greeks, each taken with the implied vol of the matching vanilla held fixed.
+
+        The vanilla's Greeks are the control variate, so a knock-in and its knock-out add up to the vanilla.
+        """
         prices, plain = self.prices(state), self.vanillas.greeks(state)
         columns = self._columns(state, [state.scale])
         values, errors = plain * columns.sure_share, np.zeros_like(plain)
@@ -111,7 +114,11 @@ class PathOptions(Batch):
         return np.array([[_payoff(each, state.spx_spot, spot, vix) for each in self.options] for spot in spots])
 
     def _simulated_greeks(self, state: State, plain: Floats, prices: Floats) -> tuple[Floats, Floats]:
-        """The engine's are undiscounted and on the model's own SPX, so they lack what time and rates do to a bond."""
+        """The simulated Greeks and their standard errors, each [Greek, contract].
+
+        `path_greeks` works undiscounted and on the model's own SPX, so its results are rescaled here, and the effect of
+        discounting on theta and rho is added.
+        """
         pricer, scale = state.pricer, state.scale
         settlement, options = pricer.settlement(self.root, self.expiry), self._lowered(state, [scale])
         unwound = settlement.next_discount / settlement.discount
@@ -133,7 +140,10 @@ class PathOptions(Batch):
         return OptionColumns.of(self._lowered(state, scales), float(state.pricer.context.forward(0)))
 
     def _simulated(self, state: State, moves: Floats) -> tuple[Floats, Floats]:
-        """Values and their standard errors. Raising SPX is lowering strike and barrier, so all moves share paths."""
+        """Simulated values and their standard errors, each [move, contract].
+
+        Raising SPX is the same as lowering the strike and the barrier, so all moves share their paths.
+        """
         pricer, scales = state.pricer, state.scale * moves
         settlement = pricer.settlement(self.root, self.expiry)
         units = settlement.discount * scales[:, None]
@@ -148,7 +158,10 @@ class PathOptions(Batch):
         return units * values.reshape(len(moves), -1), units * errors.reshape(len(moves), -1)
 
     def _lowered(self, state: State, scales: list[float]) -> list[PathOption]:
-        """The options on the model's own SPX and VIX. A barrier is on the published index, which may have hit it."""
+        """The options with their levels restated on the model's own SPX and VIX, once for each of `scales`.
+
+        A barrier is on the published index, which may already have hit it.
+        """
         ratio = state.pricer.future_ratio(state.pricer.settlement(self.root, self.expiry).years)
         return [
             replace(

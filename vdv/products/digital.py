@@ -15,7 +15,7 @@ from vdv.products.checks import LARGEST_LEVEL
 from vdv.products.vanilla import Vanilla, Vanillas
 
 HALF_WIDTH = 1e-4
-"""Half of the spread's width, as a share of the strike times the root of the years left."""
+"""Half the width of the vanilla spread that replicates a digital, as a share of strike × √(years left)."""
 
 
 @dataclass(slots=True)
@@ -37,9 +37,9 @@ class Digital(Vanilla):
 
 @dataclass
 class Digitals(SolvedBatch):
-    """Each is a very tight spread of its vanilla, so the skew is in its price and in its Greeks.
+    """Digitals of one expiry, each priced as a very tight vanilla spread, so that price and Greeks include the skew.
 
-    The spread is of whichever option is out of the money, whose price has all its digits, and parity gives the other.
+    The spread uses the out-of-the-money options, whose prices are the more precise. Parity gives the other side.
     """
 
     vanillas: Vanillas

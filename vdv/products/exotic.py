@@ -1,4 +1,4 @@
-"""A contract that has no legs, and how it follows a change in SPX's vols.
+"""Exotics, which are contracts that cannot be split into vanilla legs, and how they follow a change in SPX's vols.
 
 The model has no dial for one implied vol. So SPX's returns are scaled, diffusion and jumps alike, until the contract's
 reference vol is the one asked for. That is the vol at its own strike, at the money for one struck as a share of SPX,
@@ -23,7 +23,10 @@ from vdv.products.product import Product
 
 FACTORS, ROUNDS = (0.05, 20.0), 8
 FURTHEST_DEVIATIONS = 3.0
-"""A strike further out than this has a vol that says little of the contract, so the reference stops there."""
+"""The furthest that the reference strike lies above the forward, in standard deviations. Below, it is twice this.
+
+The vol of a strike further out says little about the contract.
+"""
 
 
 @dataclass(frozen=True)
@@ -89,7 +92,7 @@ class Exotic:
         return factor * float(pricer.series(*self._series).smile.vols(self._strike(pricer, scale, factor), years)[0])
 
     def skew_weight(self, state: State) -> float:
-        """What a unit of skew adds to the reference vol. A swap's is the mean over its strip, weighted by vega."""
+        """The change in the reference vol per unit of skew. For a swap, the vega-weighted mean over its strip."""
         pricer = state.unmarked.pricer
         series = pricer.series(*self._series)
         smile, years, is_swap = series.smile, series.years, self.contract.STRIKE == "vol"

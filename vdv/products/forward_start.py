@@ -60,7 +60,7 @@ class ForwardStart(Product):
 
 @dataclass
 class FixedOrNot(Batch):
-    """Forward starts until their strikes are fixed, and the vanillas that they have become from then on."""
+    """A batch that is priced as forward-start options until their strikes are fixed, and as vanillas from then on."""
 
     unfixed: "ForwardStarts"
     fixing: float | None
@@ -96,7 +96,10 @@ class FixedOrNot(Batch):
 
 @dataclass
 class ForwardStarts(SolvedBatch):
-    """A call pays (S_expiry − share·S_start)⁺. Its implied vol is Black's over the period, on the ratio of the two."""
+    """Forward-start options whose strikes are not yet fixed. A call pays (S_expiry − share·S_start)⁺.
+
+    The implied vol is Black's over the period, on the ratio S_expiry / S_start.
+    """
 
     period: Period
     shares: Floats
@@ -129,7 +132,11 @@ class ForwardStarts(SolvedBatch):
         return np.outer(settlement.discount * state.scale * moves * pricer.context.forward(start), per_unit)
 
     def market_greeks(self, state: State) -> Floats:
-        """Until the start the price is proportional to SPX, and only the part of a day after it wears any vol away."""
+        """Black's delta, gamma, vega, theta, vanna, volga and rho, [Greek, contract].
+
+        Until the start the price is proportional to SPX, and time value decays only in the part of a day after the
+        start.
+        """
         pricer, (start, settlement), vols = state.pricer, self.period.on(state.pricer), self._vols(state)
         first, last = state.scale * pricer.context.forward([start, settlement.years])
         prices, life, is_alive = self.values(state, NO_MOVE)[0], settlement.years - start, vols > 0

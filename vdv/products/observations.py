@@ -17,7 +17,7 @@ from vdv.products.checks import between
 from vdv.products.period import Period, missing
 
 NEAR_DAYS = 10
-"""An expiry this near a scheduled date stands for it."""
+"""A scheduled observation within this many days of the expiry is replaced by the expiry."""
 SPOT_BUMP_DEVIATIONS = 0.2
 """The shift of SPX for Greeks, in standard deviations of SPX at the next date."""
 
@@ -33,14 +33,17 @@ def months_of(instrument: Instrument) -> int:
 
 @dataclass(frozen=True)
 class Observations:
-    """The closes every so many months from the start, or those of the next trading days, and last the expiry."""
+    """A contract's observation times: a close every so many months from the start, and finally the expiry.
+
+    A date that is not a trading day moves to the next one.
+    """
 
     begins: datetime
     moments: list[datetime]
     lengths: list[float]
     """Each period's length in years, at twelve months a year. A short last period has its share."""
     known: int
-    """How many of them lie in the contract's given history."""
+    """The number of observations that lie in the contract's given history."""
 
     @classmethod
     def of(cls, period: Period, months: int, state: State) -> Self:

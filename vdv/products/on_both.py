@@ -26,7 +26,10 @@ from vdv.simulation.greeks import Bumps, ReferenceVols
 
 
 class Terms(NamedTuple):
-    """It pays if VIX ends over `above` and at or under `below`, and has never closed at or over `knock_out`."""
+    """The terms of an SPX option with conditions on VIX.
+
+    It pays only if VIX ends over `above` and at or under `below`, and has never closed at or over `knock_out`.
+    """
 
     strike: float
     sign: int
@@ -37,7 +40,7 @@ class Terms(NamedTuple):
 
 @dataclass(slots=True)
 class JointDigital(Product):
-    """One point, if SPX ends beyond the strike and VIX ends in its range."""
+    """A digital that pays one index point if SPX ends beyond the strike and VIX ends in its range."""
 
     expiry: date
     terms: Terms
@@ -92,7 +95,7 @@ class OnBoth(ClaimBatch):
         )
 
     def bounded(self, state: State, values: Floats, moves: Floats) -> Floats:
-        """Each is worth no more than the same option with no condition on VIX."""
+        """The values, clipped between zero and the value of the same option with no condition on VIX."""
         plain = Digitals(self._vanillas) if self.is_digital else self._vanillas
         return values.clip(0, plain.values(state, moves))
 

@@ -39,7 +39,7 @@ class Period:
         return cls(instrument.root, start, expiry, "SPX" if fixing == "open" else "SPXW")
 
     def on(self, pricer: Pricer) -> tuple[float, Settlement]:
-        """The years until the start, or 0 once it has passed, and the settlement."""
+        """The years until the period starts (0 once it has), and the `Settlement` of its expiry."""
         settlement, now = pricer.settlement(self.root, self.expiry), pricer.context.as_of
         wait = 0.0 if self.start is None else years_between(now, settlement_time(self.start_root, self.start))
         return max(wait, 0.0), settlement
@@ -63,7 +63,7 @@ class Period:
             )
 
     def unused(self, state: State, **history: object) -> str | None:
-        """A warning, if the contract gives a history before it has one."""
+        """A warning that the `history` fields were given too early and so are ignored, or None if none is set."""
         names = " and ".join(name for name, value in history.items() if value is not None)
         begins = self.begins(state)
         return f"Priced without {names}: it starts at {begins.isoformat()}." if names else None
@@ -80,7 +80,7 @@ def closes_between(first: datetime, last: datetime) -> list[datetime]:
 
 @lru_cache(maxsize=4096)
 def trading_days(first: datetime, last: datetime) -> float:
-    """The sessions between two moments. One that is cut counts by the share of its hours."""
+    """The number of trading days between two moments. A partial session counts as its share of the day's hours."""
     overlaps = (
         (min(last, close).timestamp() - max(first, opening).timestamp()) / (close - opening).total_seconds()
         for opening, close in _sessions(first, last)
@@ -89,7 +89,10 @@ def trading_days(first: datetime, last: datetime) -> float:
 
 
 def returns_between(first: datetime, last: datetime) -> float:
-    """What a term sheet divides by. From a close to an opening settlement, the last night is a return of its own."""
+    """The number of daily returns between two moments, which a term sheet divides realised variance by.
+
+    From a close to an opening settlement, the last night counts as a return of its own.
+    """
     return trading_days(first, last) + (_is_opening(last) and not _is_opening(first))
 
 

@@ -1,4 +1,4 @@
-"""What every product says of itself."""
+"""`Product`, the base class of every kind of contract."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
@@ -27,19 +27,22 @@ class Product(ABC):
     UNDERLYINGS: ClassVar[tuple[Underlying, ...]] = ("SPX",)
     NEEDS: ClassVar[tuple[str, ...]] = ("expiry", "strike")
     MAY_HAVE: ClassVar[tuple[str, ...]] = ()
-    """`NEEDS` lists the fields of `Instrument` that it must be given, and this lists those that it may be."""
+    """The optional fields of `Instrument` for this product. `NEEDS` lists the required ones."""
     STRIKE: ClassVar[Literal["points", "share", "vol"]] = "points"
     MULTIPLIER: ClassVar[float] = 100.0
     """The currency paid for a point of its price."""
     IS_FUTURE: ClassVar[bool] = False
-    """Whether its price is a level, for which nothing is paid."""
+    """Whether the product is a future: its price is a level, and no premium is paid."""
     METHOD: ClassVar[Literal["smile", "mean", "own sweep", "simulation"]]
-    """What its price takes: its expiry's smile, at most a mean under VIX's law, a transform of its own, or paths."""
+    """How it is priced: from its expiry's smile, as a mean over VIX at most, by its own transform, or by simulation."""
 
     @classmethod
     @abstractmethod
     def of(cls, instrument: Instrument) -> "Product":
-        """Raises InstrumentError. The table has seen to the root, the type, and any field that it does not take."""
+        """The contract that `instrument` describes, with its terms checked. Raises InstrumentError.
+
+        `product_of` has already checked the root and the type, and refused any field that this product does not take.
+        """
 
     def warning(self) -> str | None:
         """A warning if the root lists no such expiry. It is still priced, but is more often a slip than a choice."""
@@ -54,11 +57,11 @@ class Product(ABC):
         return None
 
     def variance_period(self) -> Period | None:
-        """The period whose variance it is a bet on, if its vega is not simply that of its expiry."""
+        """The period whose variance the contract is exposed to, or None if its vega belongs to its expiry alone."""
         return None
 
     def observations(self, days: int) -> int:
-        """At most how many levels its payoff reads in so many days, if it is a claim on SPX at a list of dates."""
+        """The most SPX levels that the payoff reads in `days` days, for cost estimates. 0 unless it is a `Claim`."""
         return 0
 
     def shared_terms(self) -> Hashable:
@@ -68,4 +71,4 @@ class Product(ABC):
     @classmethod
     @abstractmethod
     def batch(cls, contracts: Sequence[Self], sampling: Sampling) -> Batch:
-        """The pricing of contracts whose `shared_terms` are the same."""
+        """A `Batch` that prices these contracts together. Their `shared_terms` must be the same."""

@@ -1,8 +1,8 @@
-"""Contracts that bend in realised variance: capped variance swaps, volatility swaps, and options on variance.
+"""Contracts that are non-linear in realised variance: capped variance swaps, volatility swaps and variance options.
 
-Returns run from the start, through each trading day's close, to the expiry. With R the realised variance that
-`Accrual` defines, K the strike and C the cap, they pay min(R, C²) − K², min(√R, C) − K, and (R − K²)⁺ or (K² − R)⁺.
-R's tail is too long to simulate, so a call is its put plus the plain swap, and √R's is taken from the lattice.
+Returns run from the start, through each trading day's close, to the expiry. With R the realised variance that `Accrual`
+defines, K the strike and C the cap, they pay min(R, C²) − K², min(√R, C) − K, and (R − K²)⁺ or (K² − R)⁺. R's tail is
+too long to simulate, so a call is priced as its put plus the plain swap, and the tail of √R is taken from the lattice.
 """
 
 from collections.abc import Hashable, Sequence
@@ -27,13 +27,13 @@ from vdv.simulation.claims import Observed
 from vdv.simulation.greeks import Bumps, ReferenceVols
 
 VARIANCE_SPOT_BUMP = 0.002
-"""A move adds its square to the variance, and payoffs are continuous in that, so a small one will do."""
+"""The shift of SPX for Greeks. It can be small: a move adds its square to variance, and payoffs are continuous."""
 WILD = 400.0
-"""A path with this many times the mean variance is one whose share of a volatility swap the lattice should give."""
+"""The multiple of the mean variance past which a volatility swap's value is taken from the lattice, not paths."""
 DEEP_SHARE = 0.05
 """A price gets a warning once falls of over 20% give this share of the period's variance."""
 LARGEST_CAP = 2.0
-"""A term sheet's "2.5 times" is not a cap of 250 vol points."""
+"""The upper limit on a cap, as a vol. It stops a term sheet's "2.5 times" being read as a cap of 250 vol points."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -176,7 +176,10 @@ class VarianceClaim:
         return np.asarray(seen.discounts[-1] * paid)
 
     def vols(self, bumps: Bumps, shifts: tuple[float, float], rate_shift: float) -> ReferenceVols:
-        """The fair strike of a plain variance swap on the rest of the period, as that swap's own Greeks have it."""
+        """The fair strike of a plain variance swap on the rest of the period, in each market bumped for the Greeks.
+
+        That strike is the vol that vega moves, and that the other Greeks hold fixed.
+        """
         later, length = bumps.later, self.accrual.length_left
         variances = np.array([each.variance(each.years) - each.variance(self.wait) for each in bumps[:3]])
         tomorrow = later.variance(later.years) - later.variance(max(self.wait - bumps.base.years + later.years, 0.0))

@@ -19,7 +19,7 @@ from vdv.simulation.claims import Claim, Observed, Timetable
 
 
 class Claims(NamedTuple):
-    """Some contracts as they stand at one state."""
+    """A batch's contracts at one market state, as payoffs on simulated paths, with their timetable and any warning."""
 
     timetable: Timetable
     claims: Sequence[Claim]
@@ -29,7 +29,7 @@ class Claims(NamedTuple):
 def timetable_of(
     period: Period, state: State, moments: Sequence[datetime], *, is_daily: bool, shift: float
 ) -> tuple[Timetable, list[int]]:
-    """One with the start, the expiry and `moments`, and the row of each of those. What has passed is at row 0."""
+    """A `Timetable` of the start, the expiry and `moments`, and the row of each moment. Past moments are at row 0."""
     context, (wait, settlement) = state.pricer.context, period.on(state.pricer)
     years = [max(years_between(state.time, each), 0.0) for each in moments]
     times = np.unique([0.0, wait, *years, settlement.years])

@@ -55,7 +55,7 @@ class SpxFuture(Product):
 
 @dataclass
 class SpxLevels(Batch):
-    """The forward at `expiry`, or with none the published index, `count` times."""
+    """A batch of `count` identical SPX futures, priced at the forward, or with no `expiry` of the published index."""
 
     root: str
     expiry: date | None

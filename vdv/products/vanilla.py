@@ -25,7 +25,7 @@ from vdv.products.product import Product
 LEAST_STRIKES = {"SPX": 150.0, "VIX": 2.5}
 """A strike under this, and under a tenth of the forward, was probably meant as a share of it."""
 TAIL_NODES = 4
-"""This near its end, a smile may have its tail at a slightly different VIX."""
+"""Within this many nodes of a smile's end, a bump of VIX may move a strike into the power-law tail."""
 _ROOTS, _NUMBERS = tuple(ROOTS), (float, int)
 
 
@@ -43,7 +43,10 @@ class Vanilla(Product):
 
     @classmethod
     def if_plain(cls, instrument: Instrument | str) -> Self | None:
-        """The option, if it is written in the commonest way and needs no other check. It is most of a live book."""
+        """A fast path: the `Vanilla`, if the instrument is a plain call or put that needs no other check, or else None.
+
+        Such options are most of a live book.
+        """
         if isinstance(instrument, str):
             return None
         root, expiry, strike, kind, *keywords = vars(instrument).values()
@@ -63,7 +66,7 @@ class Vanilla(Product):
 
 
 class Solution(NamedTuple):
-    """Some options of one series. Time values are undiscounted, and an implied vol is NaN or 0 where there is none."""
+    """The time values (undiscounted) and implied vols of some options of one expiry. A missing vol is NaN or 0."""
 
     series: Series
     forward: float
@@ -103,7 +106,7 @@ class Vanillas(SolvedBatch):
         return values if len(values) == len(moves) else np.broadcast_to(values, (len(moves), len(self.strikes)))
 
     def market_greeks(self, state: State) -> Floats:
-        """Black's. Theta is the whole change over a day, so on the last one it is the time value that is left."""
+        """Black's Greeks. Theta is the whole change over a day, so on the last day it is the remaining time value."""
         return self._black_greeks(self.solution(state))
 
     def solution(self, state: State) -> Solution:
@@ -113,9 +116,10 @@ class Vanillas(SolvedBatch):
         return Solution(series, forward, values, smile_vols(forward, self.strikes, series.years, values))
 
     def _vix_change(self, state: State) -> Floats:
-        """A table gives it at once, but not in the smile's tails, whose power laws it does not hold.
+        """Prices with VIX bumped up, less those with it bumped down.
 
-        At the stored levels the two bumped smiles are better, since they are kept for every later request.
+        A live-price table gives this directly, except in the smile's power-law tails, which it does not hold. At the
+        calibration's own levels the two bumped smiles are used instead, since they are cached for every later request.
         """
         if state.pricer is state.stored:
             return super()._vix_change(state)

@@ -49,9 +49,10 @@ class VarianceSwap(Product):
 
 @dataclass
 class VarianceSwaps(SolvedBatch):
-    """Each pays the period's realised variance less its strike's, in squared vol points. `Accrual` defines that.
+    """Variance swaps on one period. Each pays realised variance less its squared strike, in squared vol points.
 
-    The squared returns to come are given the mean of SPX's quadratic variation, as if sampling were continuous.
+    `Accrual` defines realised variance. Future squared returns are valued at the mean of SPX's quadratic variation, as
+    if sampling were continuous.
     """
 
     period: Period
@@ -80,7 +81,11 @@ class VarianceSwaps(SolvedBatch):
         return np.asarray(POINTS**2 * (self._accrual(state).realised(moves)[:, None] - self.strikes**2))
 
     def market_greeks(self, state: State) -> Floats:
-        """The vol that is held, or moved, is the fair strike of what is left. Theta's day has SPX standing still."""
+        """Delta, gamma, vega, theta, vanna, volga and rho, [Greek, contract].
+
+        The vol that is held fixed or bumped is the fair strike of the remaining period. Theta assumes that SPX does not
+        move.
+        """
         (_, settlement), accrual, to_come = self.period.on(state.pricer), self._accrual(state), self._to_come(state)
         forward, values = (
             state.scale * state.pricer.context.forward_at(settlement.years),

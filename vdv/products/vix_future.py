@@ -27,7 +27,7 @@ class VixFuture(SpxFuture):
 
 @dataclass
 class VixFutures(SolvedBatch):
-    """The same future, `count` times."""
+    """A batch of `count` identical VIX futures."""
 
     root: str
     expiry: date

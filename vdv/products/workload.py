@@ -15,7 +15,7 @@ BATCH_SECONDS = {"smile": 0.005, "mean": 0.01, "own sweep": 0.1, "simulation": 0
 PATH_DAY_SECONDS, PAYOFF_SECONDS = 1e-7, 4e-8
 """Rough times on one core: to solve for a batch by each method, for a day of one path, and for a payoff on it."""
 EXTRA_DAYS, MOST_DAYS = 100, 3700
-"""The first weeks take short steps, which cost as much as so many more days."""
+"""The extra days that a path's short early steps cost, and the longest life in days that is counted as simulated."""
 CLAIM_DAY_SECONDS, OBSERVATION_SECONDS, CALL_SECONDS = 7e-4, 2e-8, 1e-9
 """The cost of path claims, in seconds: a day of their controls' means, a level read on a path, and that read's overhead
 for each day of the path, since longer paths come in smaller blocks."""
@@ -29,12 +29,12 @@ SEARCH_TRIES = 16
 
 @dataclass(frozen=True)
 class Workload:
-    """A request's estimated cost. `leaders` is one contract of each batch. An unreadable one costs nothing."""
+    """A request's estimated cost. `leaders` has one contract from each batch. Unreadable instruments cost nothing."""
 
     leaders: list[Product]
     contracts: list[Product]
     solved: int = 0
-    """How many more batches there are, which only have to be read."""
+    """The number of further batches that are already solved, and only have to be read."""
     searched: Sequence[Product] = ()
     """The contracts that have a term to solve."""
 
@@ -52,7 +52,7 @@ class Workload:
         return Workload([each for each in self.leaders if id(each) not in known], self.contracts, len(known))
 
     def seconds(self, today: date, *, paths: int, moves: int = 1) -> float:
-        """The time to price them once, at so many `moves` of SPX. An expiry beyond any model is never simulated."""
+        """The seconds to price the contracts once, at `moves` levels of SPX. Expiries past any model cost no paths."""
         seconds = self._solving(today) + READ_SECONDS * self.solved + CONTRACT_SECONDS * len(self.contracts)
         for contract, days in _simulated(self.leaders, today):
             seconds += paths * _walk_seconds(contract, days) + CLAIM_DAY_SECONDS * days * bool(

@@ -1,4 +1,4 @@
-"""A list of instruments as they were asked for, priced as the contracts that they come to."""
+"""Pricing a list of instruments as a desk writes them, by resolving each into its contracts."""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -33,7 +33,7 @@ UNEQUAL = "Its legs have different multipliers. Its price adds their points, and
 
 
 class Row(NamedTuple):
-    """One contract of the `owner`-th instrument, which holds `weight` of it."""
+    """One contract within the instrument at index `owner`, which holds `weight` units of it."""
 
     owner: int
     ticket: Ticket
@@ -41,7 +41,11 @@ class Row(NamedTuple):
 
 
 class Blotter:
-    """Each instrument's ticket, with its terms as they are at `state`, or why it has none. `book` holds the `rows`."""
+    """A list of instruments resolved into contracts, with their terms fixed at `state`.
+
+    `tickets` has each instrument's `Ticket`, or an `Unpriced` that says why it has none. `rows` lists all their
+    contracts, and `book` prices those.
+    """
 
     def __init__(self, instruments: Iterable[Instrument | str | Unpriced], state: State, sampling: Sampling) -> None:
         self.tickets: list[Ticket | Unpriced] = []
@@ -70,7 +74,7 @@ class Blotter:
         self.book = Book((row.ticket.priced_as for row in self.rows), sampling)
 
     def results(self, of_rows: Iterable[Result]) -> list[Result]:
-        """Each instrument's result, from those of `book`."""
+        """Each instrument's result, assembled from the results that `book` gave for its rows."""
         rows = iter(of_rows)
         return [each if isinstance(each, Unpriced) else _result(each, rows) for each in self.tickets]
 
@@ -96,7 +100,7 @@ def price_each(
 
 
 def workload_of(instruments: Iterable[Instrument | str], now: datetime) -> Workload:
-    """The work that these will take. A term that has yet to be found is given any value that its product takes."""
+    """The `Workload` of pricing these instruments. A term that is still unknown is given a valid placeholder value."""
     contracts, searched = [], []
     for given in instruments:
         with suppress(InstrumentError):
@@ -127,7 +131,7 @@ def _read(given: Instrument | str, owner: int, strikes: Strikes, state: State) -
 
 
 def _size_futures(fund: Ticket, state: State) -> None:
-    """A share holds futures that are worth its price times its leverage."""
+    """Set the fund's futures ratios, so that one share holds futures worth its price times its leverage."""
     index = sum(weight * state.series("VIX", expiry_of(each.terms)).smile.forward for each, weight in fund.contracts())
     exposure = leverage_of(fund.terms.root, state.time) * float(fund.terms.share_price or 0)
     for future, weight in list(fund.contracts()):
@@ -148,7 +152,7 @@ def _result(ticket: Ticket, rows: Iterator[Result]) -> Result:
 
 
 def _net(ticket: Ticket, results: list[Result]) -> Result:
-    """The legs' prices and Greeks, summed. Its forward and its time are those of the last leg to settle."""
+    """A structure's or fund's result, summed over its legs. A structure takes its last leg's forward and time."""
     legs = [each for each in results if isinstance(each, Price)]
     if len(legs) < len(results):
         return next(each for each in results if isinstance(each, Unpriced))
@@ -189,7 +193,7 @@ def _multiplier(contract: Ticket) -> float:
 
 
 def summed(greeks: Sequence[Greeks | None], weights: Sequence[float]) -> Greeks | None:
-    """The weighted sum of those that are given, or None if none is."""
+    """The weighted sum of the `greeks` that are not None, or None if they all are."""
     given = [(each, weight) for each, weight in zip(greeks, weights, strict=True) if each]
     if len(given) == 1:
         [(own, weight)] = given
@@ -199,7 +203,7 @@ def summed(greeks: Sequence[Greeks | None], weights: Sequence[float]) -> Greeks 
 
 
 def _market_vol(ticket: Ticket, price: Price, market_price: float) -> float | None:
-    """Black's vol for a call or a put, and the fair strike for a swap. Any other product has none."""
+    """The vol that `market_price` implies: Black's for a call or a put, the fair strike for a swap, or else None."""
     terms, value = ticket.terms, market_price / price.discount
     if ticket.legs or not (terms.type.endswith("swap") or product_of(ticket.priced_as) is Vanilla):
         return None

@@ -11,7 +11,7 @@ from vdv.market.proxies import VIX_FUNDS
 from vdv.market.tenors import months_later, trading_day_after
 
 LEVERAGE_CUT, EARLIER_LEVERAGE = date(2018, 2, 28), {"UVXY": 2.0, "SVXY": -1.0}
-"""The first session in which these two funds had their present leverage, and what it was until then."""
+"""The first session in which UVXY and SVXY had their present leverage, and their leverage until then."""
 
 
 def leverage_of(fund: str, now: datetime) -> float:

@@ -1,4 +1,4 @@
-"""Proxies as the instruments that the model prices, and their prices back in their own points."""
+"""Converting proxies, such as XSP, to the index contracts that the model prices, and prices back to their points."""
 
 from dataclasses import fields, replace
 
@@ -32,7 +32,10 @@ def on_the_index(instrument: Instrument, proxy: Proxy) -> Instrument:
 
 
 def in_own_points(price: Price, proxy: Proxy) -> Price:
-    """No proxy is simulated, so there are no standard errors to scale."""
+    """An index contract's price and Greeks, rescaled to the proxy's points.
+
+    No proxy is simulated, so there are no standard errors to scale.
+    """
     scale, greeks = proxy.scale, price.greeks
     if greeks:
         greeks = Greeks(*(getattr(greeks, name) * scale ** _POWERS.get(name, 1) for name in Greeks.__slots__))

@@ -20,7 +20,10 @@ PAR = 100.0
 STRIKE_RANGE = (0.01, 30.0)
 """A strike in points is sought between these multiples of its forward."""
 EXACT, SIMULATED = 1e-13, 1e-7
-"""The relative tolerances on the term. Under the second, a simulation's price moves by whole paths."""
+"""The relative tolerances on the solved term, for exact and for simulated prices.
+
+Below SIMULATED, a simulated price moves only in steps of whole paths.
+"""
 
 
 def terms_to_solve(instrument: Instrument) -> list[str]:
@@ -29,7 +32,7 @@ def terms_to_solve(instrument: Instrument) -> list[str]:
 
 
 def solve(ticket: Ticket, state: State, sampling: Sampling) -> None:
-    """Give a ticket its term to solve, and any swap in it that is struck `atm` its fair strike."""
+    """Fill in the ticket's term that is marked `solve`, and set any swap strike of `atm` to the fair strike."""
     contracts, target = list(ticket.contracts()), ticket.terms.target_price
     for each, _ in contracts:
         if each.terms.strike == "atm":
@@ -97,7 +100,7 @@ def _range(contract: Ticket, name: str, state: State) -> tuple[float, float]:
 
 
 def _narrowed(miss: Callable[[float], float], low: float, high: float) -> tuple[float, float]:
-    """The range halved in its logarithm until it is narrow. Over most of a wide one, a price is flat or straight."""
+    """A narrower bracket on the root of `miss`, by bisection in logs. Over a wide one, a price is mostly linear."""
     while high > 1.5 * low:
         middle = float(np.sqrt(low * high))
         low, high = (middle, high) if miss(middle) * miss(low) > 0 else (low, middle)

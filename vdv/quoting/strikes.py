@@ -1,4 +1,4 @@
-"""Terms that are given against the market, as numbers: a share of spot, the forward, or a delta."""
+"""Converting strikes and barriers that are given as a share of spot, as the forward or as a delta into numbers."""
 
 import re
 from collections import defaultdict
@@ -21,7 +21,7 @@ from vdv.quoting.tickets import SOLVE, Ticket, read_ticket
 
 NODES_APART, MOST_ROUNDS = 8, 12
 CLOSE, TOLERANCE = 1e-7, 1e-3
-"""The error in d₁ at which the search stops, and that under which it must end."""
+"""The error in d₁ at which the search for a strike stops, and the largest error that it accepts."""
 _WRITTEN = re.compile(r"([+-]?\d{1,6}(?:\.\d{0,12})?) ?(%|d|delta|δ)", re.ASCII)
 _EXAMPLES = {
     "strike": "a positive number, or text such as 95%, atm, 25d or solve",
@@ -42,21 +42,24 @@ def parsed(name: str, text: str) -> tuple[str, float]:
 
 
 def is_strike_in_words(text: str) -> bool:
-    """Whether it is a delta, atm or solve."""
+    """Whether the text gives a strike as a delta, `atm` or `solve`."""
     with suppress(InstrumentError):
         return parsed("strike", text)[0] != "%"
     return False
 
 
 class Strikes:
-    """Puts tickets' terms into numbers at one state. Deltas wait for `find_deltas`, which takes an expiry at a time."""
+    """Converts tickets' strikes and barriers to numbers at one state. `find_deltas` solves deltas by expiry."""
 
     def __init__(self, state: State) -> None:
         self._state = state
         self._deltas: dict[tuple[str, date], list[tuple[int, Ticket, float]]] = defaultdict(list)
 
     def fill(self, owner: int, ticket: Ticket) -> None:
-        """Raises InstrumentError. A term to solve is left as it is."""
+        """Convert the ticket's barrier and strike from text to numbers. Raises InstrumentError.
+
+        A delta is queued for `find_deltas`, and a term to solve is left as it is.
+        """
         terms = ticket.terms
         if type(terms.barrier) is str:
             ticket.change(barrier=parsed("barrier", terms.barrier)[1] * self._state.spx_spot)
@@ -79,7 +82,7 @@ class Strikes:
             ticket.change(strike=number * level * (ticket.proxy.scale if ticket.proxy else 1))
 
     def find_deltas(self) -> dict[int, str]:
-        """Give each strike that was asked for by its delta. It returns the errors, by owner."""
+        """Set each strike that was asked for by its delta. Returns the error messages, by the instrument's index."""
         errors: dict[int, str] = {}
         for (root, expiry), wanted in self._deltas.items():
             try:
@@ -139,10 +142,10 @@ def strikes_at(state: State, root: str, expiry: date, deltas: Floats) -> Floats:
 
 
 def options_by_delta(given: Sequence[Instrument | str], state: State) -> dict[int, Instrument]:
-    """The calls and puts that are asked for by a delta and nothing more, with their dates and strikes, by place.
+    """The plain calls and puts whose strike is a delta, with their dates and strikes filled in, by index in `given`.
 
-    A grid of them is thus read an expiry at a time, and needs no tickets. One that fails is left out, for its ticket
-    to give the reason.
+    A grid of such options is thus solved an expiry at a time, with no tickets. An option that fails is left out, so
+    that its ticket can give the reason.
     """
     groups: dict[tuple[str, date | str], list[tuple[int, Instrument, float]]] = defaultdict(list)
     for place, each in enumerate(given):

@@ -27,9 +27,10 @@ _NONE_SPECIAL = _special_terms(Instrument())
 
 @dataclass(slots=True)
 class Ticket:
-    """A contract, or a structure or a fund with `legs`. `terms` are in its own root and points.
+    """One requested instrument: a contract, or a structure or a fund with `legs`.
 
-    It `is_changed` once they differ from what was given. `place` names a leg in messages, as "legs[1]: " does.
+    `terms` are in the instrument's own root and points, and `is_changed` is true once they differ from what was given.
+    `place` names a leg in messages, as "legs[1]: " does.
     """
 
     terms: Instrument
@@ -47,7 +48,7 @@ class Ticket:
         return self.terms.share_price is not None
 
     def contracts(self, weight: float = 1.0) -> Iterator[tuple["Ticket", float]]:
-        """Each contract in it, with the number of them in one unit."""
+        """Each contract in the ticket, with the number of that contract in one unit of the ticket."""
         if not self.legs:
             yield self, weight
         for leg in self.legs:
@@ -65,7 +66,10 @@ def is_plain(given: Instrument | str) -> bool:
 
 
 def read_ticket(given: Instrument | str, now: datetime) -> Ticket:
-    """Raises InstrumentError. Terms that depend on the model, such as a strike of 25d, are left as they are."""
+    """The `Ticket` for an instrument or a symbol, with its tenors and legs resolved. Raises InstrumentError.
+
+    Terms that depend on the model, such as a strike of 25d, are left as they are.
+    """
     instrument = Instrument.from_symbol(given, as_of=now) if isinstance(given, str) else given
     if _special_terms(instrument) == _NONE_SPECIAL:
         return _contract(instrument, now, "")
@@ -75,7 +79,7 @@ def read_ticket(given: Instrument | str, now: datetime) -> Ticket:
 
 
 def proxy_of(instrument: Instrument) -> Proxy | None:
-    """What the instrument's root stands for, if it is not an index's own. Raises InstrumentError."""
+    """The `Proxy` for the instrument's root, such as XSP, or None if the root is no proxy. Raises InstrumentError."""
     root = instrument.root
     if root in _OWN_ROOTS or not isinstance(root, str):
         return None
@@ -91,7 +95,7 @@ def proxy_of(instrument: Instrument) -> Proxy | None:
 
 
 def _read(instrument: Instrument, now: datetime, place: str, count: list[int]) -> Ticket:
-    """`count` holds the number of contracts that the whole structure has had so far."""
+    """The `Ticket` for an instrument and its legs. `count[0]` is the running count of the structure's contracts."""
     try:
         for name in ("market_price", "target_price"):
             if (price := getattr(instrument, name)) is not None:
@@ -149,7 +153,7 @@ def _contract(instrument: Instrument, now: datetime, place: str) -> Ticket:
 
 
 def _fund(instrument: Instrument, now: datetime, place: str) -> Ticket:
-    """Its legs' ratios are the roll's weights, until `blotter` sizes them at a valuation."""
+    """A VIX fund's `Ticket`. Its legs are futures, whose ratios are the roll's weights until `blotter` sizes them."""
     if instrument.root not in tuple(VIX_FUNDS):
         raise InstrumentError(f"share_price is for a VIX fund: {', '.join(VIX_FUNDS)}")
     if place:

@@ -62,7 +62,10 @@ def shades(count: int) -> list[tuple[float, float, float, float]]:
 
 
 def usual_table(vix: Diffusion, table: Floats, *, until: float) -> tuple[Floats, Floats, Floats]:
-    """The cells' middles in days, even levels in points where VIX mostly is, and `table` on them, [day, level]."""
+    """`table` resampled for a plot: mid-step times in days, VIX levels in points, and the values, [day, level].
+
+    The levels are evenly spaced over the range in which VIX mostly lies.
+    """
     below = np.cumsum(vix.laws(graded_steps(vix.edges, first=until, last=until, count=12))[-1])
     low, high = np.interp([0.002, 0.99], below, vix.lattice.levels)
     levels = np.linspace(low, high, 40)
@@ -72,7 +75,7 @@ def usual_table(vix: Diffusion, table: Floats, *, until: float) -> tuple[Floats,
 
 
 def surfaces(tables: dict[str, tuple[Floats, Floats, Floats]], *, label: str) -> Figure:
-    """Side by side and on one scale, each by its title."""
+    """A figure of 3D surfaces, side by side on one scale. The keys of `tables` are their titles."""
     figure = Figure(figsize=(WIDTH, 5.6))
     figure.subplots_adjust(left=0.02, right=0.98, bottom=0.03, top=0.94, wspace=0.05)
     top = max(values.max() for _, _, values in tables.values())

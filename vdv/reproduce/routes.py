@@ -128,7 +128,7 @@ def fitted_numbers(study: Study) -> Findings:
 
 
 def _analysis(study: Study, model: Model) -> ConsistencyAnalysis:
-    """The horizon is where a terminal curve's error is greatest."""
+    """Procedure 1's analysis of a model at TIMES and at the last future, where a terminal curve's error is greatest."""
     times = np.union1d(TIMES, study.targets.frame.times[-1])
     return analyse_consistency(model, times, paths=study.effort.paths)
 

@@ -90,7 +90,7 @@ class Study:
         return [vix_smile(vix.diffusion, quotes.years, self.effort.grids) for quotes in self.targets.vix]
 
     def vix_fit(self, vix: VixFit) -> tuple[float, float]:
-        """The RMSE to mid in vol points, and the percentage inside bid and ask."""
+        """The fit to VIX options: the RMSE to mid in vol points, and the percentage of vols inside bid and ask."""
         slices = self.targets.vix
         vols = [smile.vols(each.strikes, each.years) for smile, each in zip(self.vix_smiles(vix), slices, strict=True)]
         inside = [(each.bid_vols <= own) & (own <= each.ask_vols) for own, each in zip(vols, slices, strict=True)]
@@ -98,7 +98,7 @@ class Study:
         return 100 * float(np.sqrt(np.mean(misses**2))), 100 * float(np.concatenate(inside).mean())
 
     def spx_error(self, model: Model) -> float:
-        """The RMSE to mid in vol points."""
+        """The RMSE of the model's SPX vols to mid, in vol points, over the quotes within MONEYNESS_RANGE."""
         misses = [
             (smile.vols(quotes.strikes, quotes.years) - quotes.mid_vols)[in_band(quotes)]
             for smile, quotes in zip(self.spx_smiles(model, self.spx), self.spx, strict=True)

@@ -34,24 +34,32 @@ class Bucket:
 
 @dataclass(frozen=True, slots=True)
 class Buckets:
-    """Changes in currency if the quotes of one expiry moved, and no others. The first three sum to the totals."""
+    """A portfolio's risk by expiry: its change in currency if the quotes of one expiry moved, and no others.
+
+    `spx_vega`, `vix_vega` and `vix_futures_delta` sum to the portfolio's totals.
+    """
 
     spx_vega: list[Bucket]
-    """For a vol point on all the options of one date. To move SPX against SPXW is an arbitrage, so they share it."""
+    """The change for a vol point on all SPX options of one date.
+
+    SPX and SPXW share a bucket, since moving one against the other would be an arbitrage.
+    """
     vix_vega: list[Bucket]
     vix_futures_delta: list[Bucket]
     """The change for an index point on one future, whose options keep their vols by strike."""
     warnings: list[str]
     """Any kinds of contract in the book whose buckets are only rough."""
     spx_skew: list[Bucket] = field(default_factory=list)
-    """For a vol point on one date's 25-delta put less its 25-delta call. It sums to the profit from that on all."""
+    """The change for a vol point on one date's 25-delta put less call. The buckets sum to that move on all dates."""
     spx_vix_futures_delta: list[Bucket] = field(default_factory=list)
-    """What SPX positions make for a point on one monthly VIX future, as SPX's forward variance follows it. It is their
-    `spx_vega` seen through the futures, so hedge one or the other."""
+    """The SPX positions' profit for a point on one monthly VIX future, as SPX's forward variance follows it.
+
+    This is the same risk as `spx_vega`, seen through the futures, so hedge one or the other.
+    """
 
 
 def bucket_risk(holding: Holding, state: State, report: Report) -> Buckets:
-    """Every quoted expiry has a bucket, and so has any other on which an option expires."""
+    """The holding's vega, skew and VIX futures risk, with a bucket for each quoted expiry and each option's expiry."""
     spx_vega, vix_vega, deltas = (defaultdict[date, float](float) for _ in range(3))
     for quotes in report.option_expiries:
         (spx_vega if underlying(quotes.root) == "SPX" else vix_vega)[quotes.expiry] = 0.0
@@ -127,14 +135,15 @@ class _ForwardVols:
         }
 
     def _add(self, start: float, end: float, risk: float) -> None:
-        """Spread a risk to the scale of returns over a period's cells, by their variance."""
+        """Spread a sensitivity to the scale of SPX's returns over a period's time cells, in proportion to variance."""
         first, last = np.interp(self._state.elapsed + np.array([start, end]), self._edges, self._totals)
         self._by_cell += risk * np.diff(self._totals.clip(first, last)) / (last - first)
 
 
 class _Strips:
-    """A period's variance is that to its end less that to its start, each linear in time between quoted expiries.
+    """Splits the vega of a contract on a period's variance among the quoted SPX expiries.
 
+    A period's variance is the variance to its end less that to its start, each linear in time between quoted expiries.
     A vol point on an expiry adds to its variance in proportion to its vol times its life.
     """
 
@@ -147,7 +156,7 @@ class _Strips:
         self._listed = [each for each in self._listed if each[0] > 0]
 
     def shares(self, contract: Product, expiry: date) -> dict[date, float]:
-        """How a contract's vega is split among the expiries. The shares sum to 1. A later start's is negative."""
+        """Each expiry's share of a contract's vega. They sum to 1, and those at a forward start date are negative."""
         if (period := contract.variance_period()) is None or not self._listed:
             return {expiry: 1.0}
         start = 0.0 if period.start is None else max(self._years(self._state, period.start_root, period.start), 0)
@@ -162,7 +171,7 @@ class _Strips:
 
     @staticmethod
     def _weights(years: float, times: Floats) -> Floats:
-        """Outside the quoted expiries, the nearest one's vol holds."""
+        """The weight of each quoted expiry's total variance in that to `years`. Outside them, the nearest vol holds."""
         inside = np.clip(years, times[0], times[-1])
         return np.array([np.interp(inside, times, each) * years / inside for each in np.eye(len(times))])
 

@@ -17,14 +17,16 @@ from vdv.risk.valuation import Valuation
 TABLE_SECONDS, MOST_TABLES = 0.15, 100
 """The time to solve one listed expiry's table, and about the most expiries that a snapshot lists."""
 GREEKS_SOLVES, GREEKS_RUNS = 3, 7
-"""A price with its Greeks costs about as much as so many that are solved, or so many that are simulated."""
+"""The cost of a price with Greeks, as a multiple of the price alone: for solving, and for simulating."""
 WRITING_SECONDS = 5e-5
 """The time to check one contract and write its result."""
 LEG_RUNS = 2
 """How often an explanation prices a contract that is made of legs. It prices any other as often as Greeks do."""
 RUNGS, RUNG_SHARE = 14, 0.4
-"""About this many levels of VIX are solved for each number of days, however many scenarios it has. They are solved
-together, so each takes this share of the time that it would alone."""
+"""About how many VIX levels are solved for each scenario horizon, and each one's cost as a share of a lone solve.
+
+The number does not grow with the scenarios, and the levels are cheaper because they are solved together.
+"""
 OVERLAY_SECONDS = 5e-4
 """The time to lay live futures or marks over one expiry."""
 CELL_SECONDS = 5e-7
@@ -49,7 +51,7 @@ def price_seconds(at: Valuation, workload: Workload, *, greeks: bool, paths: int
 def portfolio_seconds(
     at: Valuation, workload: Workload, *, paths: int, buckets: bool, spx_shifts: int, vix_shifts: int
 ) -> float:
-    """The last two are the lengths of the axes of its scenario grid, or 0."""
+    """The estimated seconds to value a portfolio. `spx_shifts` and `vix_shifts` are its grid's axis lengths, or 0."""
     grid = vix_shifts * workload.seconds(at.time.date(), paths=paths, moves=spx_shifts)
     if at._state.overlay and at._state.overlay.moves_spx_vols:
         grid += spx_shifts * vix_shifts * workload.seconds_apart(at.time.date(), paths=paths)
@@ -58,9 +60,9 @@ def portfolio_seconds(
 
 
 def scenario_seconds(at: Valuation, workload: Workload, days: Sequence[float], *, paths: int, twists: int) -> float:
-    """The time for scenarios that last these `days`. Exotics are solved afresh in each, as is all else in `twists`.
+    """The estimated seconds to run scenarios that last these `days`. Exotics are solved afresh in each.
 
-    Those are the scenarios that move single futures.
+    `twists` is the number of scenarios that move single VIX futures, in which every contract is solved afresh.
     """
     today, horizons = at.time.date(), set(days)
     ladders = RUNG_SHARE * min(len(days), RUNGS * len(horizons)) * workload.seconds(today, paths=0)
@@ -95,7 +97,7 @@ def surface_seconds(at: Valuation, underlying: str, expiries: Sequence[str] | No
 
 
 def _is_read(leader: Product, pricers: Sequence[Pricer]) -> bool:
-    """Whether its batch needs no solve but, perhaps, that of a table."""
+    """Whether `leader`'s batch can be read from solved smiles or from tables, even tables that are not yet built."""
     with suppress(InstrumentError):
         if leader.METHOD == "smile" and (expiry := leader.expiry):
             return all(each.is_ready(leader.root, expiry) or each.has_table(leader.root, expiry) for each in pricers)

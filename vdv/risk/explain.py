@@ -21,7 +21,7 @@ from vdv.risk.legs import Legs, split
 from vdv.risk.portfolio import Holding
 
 SAME_MINUTES = 30
-"""A contract that settled this shortly before the later valuation settled at its spot, near enough."""
+"""A contract that settled within this many minutes before the later valuation is paid at its spot with no warning."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -110,7 +110,7 @@ def _of_legs(legs: Legs, before: Side, after: Side, aged: State) -> Floats:
 
 
 def _of_exotic(exotic: Exotic, before: Side, after: Side, aged: State) -> Floats:
-    """An exotic's explained profit, for one unit. If it has its own implied vol, the rest is put down to that.
+    """The parts of the profit on one unit of an exotic. If it has its own implied vol, the residual goes to `spx_vol`.
 
     Its history is carried to the later valuation with SPX's move in between as one return.
     """

@@ -27,12 +27,15 @@ class Terms:
 
 @dataclass(frozen=True)
 class Legs:
-    """The legs of one root and expiry. A sign of 0 is the level itself. `units` are currency for a point of each."""
+    """A holding's option, future and spot legs of one root and expiry.
+
+    `signs` are 1 for a call, −1 for a put and 0 for a future or spot. `units` are the currency for a point of each leg.
+    """
 
     root: str
     expiry: date | None
     fund: int | None
-    """The place of the position in a fund, if these are its futures."""
+    """The index of the fund position whose futures these legs are, or None."""
     rows: Ints
     strikes: Floats
     signs: Floats
@@ -68,7 +71,7 @@ class Legs:
         return series.smile.vols(self.strikes / state.scale_of(self.root), series.years)
 
     def skew_shapes(self, state: State, forward: Floats | float, vols: Floats) -> Floats:
-        """What a unit of skew adds to these vols, at this forward."""
+        """The change in each of `vols` per unit of skew, at this forward."""
         assert self.expiry is not None
         series = state.series(self.root, self.expiry)
         root_years, atm = np.sqrt(series.years), atm_vol(series.smile, series.years)
@@ -89,7 +92,7 @@ class Legs:
 
 
 def split(holding: Holding) -> tuple[list[Legs], dict[int, Exotic]]:
-    """The legs by root and expiry, and by row the contracts that have none."""
+    """The holding's legs, grouped by root and expiry, and its exotics (the contracts with no legs), by row."""
     groups: dict[tuple[str, date | None, int | None], list[tuple[float, ...]]] = defaultdict(list)
     exotics, owners, units = {}, holding.owners.tolist(), holding.units.tolist()
     for row, contract in holding.contracts.items():

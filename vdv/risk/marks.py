@@ -24,7 +24,7 @@ MOST_MARKS, LARGEST_MARK = 200, 0.99
 HALF_TICK = 0.025
 """An arbitrage of less than this, in index points, cannot be traded and gets no warning."""
 CALENDAR_DEVIATIONS = np.array([-1.5, -0.7, 0.0, 0.7])
-"""Where two expiries are compared, in at-the-money standard deviations."""
+"""The strikes at which expiries are checked for calendar arbitrage, in at-the-money standard deviations."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -97,7 +97,10 @@ def _shifts(knots: Knots) -> list[VolShift]:
 
 @cached(LRUCache(256), key=lambda contents, knots: (contents.report.fingerprint, knots), lock=Lock())
 def _warnings(contents: Contents, knots: Knots) -> dict[str, str]:
-    """The first fault in each market. It is sought at the calibration's own levels, once for all ticks."""
+    """A warning of the first arbitrage that the marks make in each market, at the calibration's own levels.
+
+    It is found once, for all ticks.
+    """
     state = State(contents.pricer, contents.report.as_of).with_marks(*_shifts(knots))
     faults = {market: next(_faults(state, contents, market), None) for market in {each[0] for each in knots}}
     return {market: f"The marks {fault}." for market, fault in faults.items() if fault}
@@ -121,7 +124,7 @@ def _faults(state: State, contents: Contents, market: str) -> Iterator[str]:
 
 
 def _is_concave(smile: AnySmile) -> bool:
-    """Whether some price stands over the convex hull of them all."""
+    """Whether the smile has a butterfly arbitrage: a price more than HALF_TICK above the prices' lower convex hull."""
     values = smile.time_value(smile.strikes)
     if np.count_nonzero(values) < 2:
         return False

@@ -51,7 +51,7 @@ class UnpricedPosition:
     """A position that cannot be read or has no price."""
 
     position: int
-    """Its place among those given, from 0."""
+    """The position's index among those given, from 0."""
     error: str
     _: KW_ONLY
     line: int | None = None
@@ -107,10 +107,11 @@ class Portfolio:
 
 
 class Holding:
-    """Positions as the contracts that they hold, by row, with their terms as they are at `state`.
+    """A list of positions expanded into their contracts, one to a row, with their terms fixed at `state`.
 
-    Its prices are those of contracts on the indices, so an XSP option's is ten times its own. `units` is the currency
-    for a point of each row, and `owners` its position's place. `fund_values` has each fund's worth, by its place.
+    Prices are those of contracts on the indices, so an XSP option's is ten times its own. `units` is the currency for a
+    point of each row, and `owners` the index of each row's position. `fund_values` has each fund position's value, by
+    that index.
     """
 
     def __init__(self, positions: Iterable[Position | UnpricedPosition], sampling: Sampling, state: State) -> None:
@@ -149,7 +150,10 @@ class Holding:
         return self._unpriced(self._book.price(state, greeks=False))
 
     def each_of(self, others: Mapping[int, Item], work: Callable[[Item], Floats], *, when: str) -> dict[int, Floats]:
-        """Run `work` on some rows, for their whole size. Raises UnpricedError, which names all those that fail."""
+        """The result of `work` on each item of `others`, times its row's `units`, by row.
+
+        Raises UnpricedError, which names every position that fails.
+        """
         found, faults = {}, {}
         for row, exotic in others.items():
             try:
@@ -198,7 +202,7 @@ class Holding:
         return UnpricedPosition(owner, error, line=given.line, symbol=_symbol(given))
 
     def _subtotal(self, name: str, prices: Sequence[Price], values: Sequence[float]) -> Subtotal:
-        """A fund counts as its shares, and its Greeks as those of its futures."""
+        """The value and Greeks held on one underlying. A fund has its shares' value and its futures' Greeks."""
         rows = [row for row, each in self.contracts.items() if underlying(each.root) == name]
         held = [
             row for row, owner in zip(rows, self.owners[rows].tolist(), strict=True) if owner not in self.fund_values
@@ -223,7 +227,7 @@ def refuse_positions(unpriced: Sequence[UnpricedPosition]) -> None:
 
 
 def _checked(number: int, position: Position | UnpricedPosition) -> Instrument | str | Unpriced:
-    """A position's instrument, unless its size is wrong."""
+    """A position's instrument, or an `Unpriced` if the position was unreadable or its size is invalid."""
     if isinstance(position, UnpricedPosition):
         return Unpriced(position.error)
     if not isinstance(position, Position) or not isinstance(position.instrument, Instrument | str):

@@ -13,7 +13,10 @@ SAME = 1e-6
 
 
 class QuoteRisk:
-    """Made by `Calibration.quote_risk`. `Valuation.buckets` takes one, and needs none."""
+    """Proof that a snapshot is the one that a calibration was fitted to, made by `Calibration.quote_risk`.
+
+    `Valuation.buckets` accepts one, but does not need it.
+    """
 
     def __init__(self, contents: Contents, snapshot: Snapshot) -> None:
         if not isinstance(snapshot, Snapshot):
@@ -29,7 +32,10 @@ class QuoteRisk:
 
 
 def _difference(contents: Contents, market: Market) -> str | None:
-    """The model fits the same quotes exactly as its report says, whatever file they come in, and any others not."""
+    """How `market` differs from the quotes that were fitted, in words, or None if it does not.
+
+    The same quotes reproduce the report's fit exactly, whatever file they come in, and other quotes do not.
+    """
     report, slices = contents.report, (*market.spx, *market.vix)
     if market.as_of != report.as_of:
         return f"it is as of {market.as_of.isoformat()}"

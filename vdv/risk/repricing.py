@@ -24,10 +24,13 @@ from vdv.simulation.noise import FEWEST_PATHS
 from vdv.threads import check_stop
 
 SPACING, CLOSE_SPACING, SOON = 0.22, 0.05, 14 * DAY
-"""A VIX option that expires soon bends sharply at its strike, so it gets the closer ladder."""
+"""The usual and the close spacing of a `Ladder`, and the time to expiry under which VIX options get the close one.
+
+A VIX option that expires soon bends sharply at its strike.
+"""
 WHEN = "after a scenario's days"
 CELLS = 1_000_000
-"""Moves times legs that are held at once."""
+"""The most values (moves × legs) that are held in memory at once."""
 
 
 class Moves(NamedTuple):
@@ -47,7 +50,7 @@ class Moves(NamedTuple):
 
     @property
     def is_still(self) -> Bools:
-        """The rows that move nothing."""
+        """For each scenario, whether it moves nothing."""
         shifts = (table for each in (self.spx_vols, self.vix_vols) for table in (each.atm, each.skew))
         return np.asarray(~np.column_stack([self.spx, self.vix, *shifts]).any(axis=1))
 
@@ -66,7 +69,7 @@ class Repricing:
         self._is_floored = self._has_paid = False
 
     def profits(self, state: State, moves: Moves, *, is_exact: bool = False) -> Floats:
-        """Each move's profit. `state` is at their time, before they move anything. `Ladder` explains `is_exact`."""
+        """The profit in each of `moves`. `state` is the unmoved market at their time. `Ladder` explains `is_exact`."""
         profits = self._of_legs(state, moves, _Rungs(state, moves.vix, self._spots.vix, is_exact=is_exact))
         is_now = state.time == self.now.time and state.overlay is self.now.overlay
         is_marked = state.overlay is not None and state.overlay.moves_spx_vols
@@ -107,7 +110,7 @@ class Repricing:
         return self._spots.spx if legs.is_spx else self._spots.vix
 
     def _of_legs(self, state: State, moves: Moves, rungs: "_Rungs") -> Floats:
-        """The profit of all that is made of legs. A fund's holder loses no more than the shares were worth."""
+        """Each move's profit on the contracts that are made of legs. A fund's shares cannot fall below zero."""
         if not self._is_sticky:
             rungs.sweep([each for each in self._legs if each.is_spx and each.needs_smile(state)])
         funds, every = self._holding.fund_values, np.arange(len(moves.spx))
@@ -164,7 +167,7 @@ class Repricing:
 
 
 class _Rungs:
-    """The model's solutions on the ladders of one time. Only the usual ladder's are kept for the next request."""
+    """Pricers at the VIX levels of the usual and the close `Ladder`, at one time. Only the usual ones are cached."""
 
     def __init__(self, state: State, moves: Floats, spot: float, *, is_exact: bool) -> None:
         lowest = min(state.vix_shifts_allowed()[0], 0)
@@ -186,7 +189,7 @@ class _Rungs:
         return np.asarray(np.maximum(values, 0) * scales)
 
     def vix_smiles(self, legs: Legs, rows: Ints, *, years: float) -> tuple[Floats, Floats]:
-        """The future, and the time values. Calls are what is interpolated, since a time value has a kink."""
+        """Each move's VIX future and time values. Call prices are interpolated, since a time value has a kink."""
         assert legs.expiry is not None
         ladder = self._close if years < SOON else self._usual
         pricers = self._pricers if np.array_equal(ladder.rungs, self._usual.rungs) else map(self._alone, ladder.rungs)
@@ -211,10 +214,11 @@ class Ladder:
 
     @classmethod
     def through(cls, moves: Floats, *, lowest: float, spot: float, spacing: float, is_exact: bool) -> "Ladder":
-        """The rungs are the moves themselves if those are fewer, or if it `is_exact`. VIX can fall by `lowest`.
+        """The ladder for these `moves` of VIX. `lowest` is the lowest move that the model allows.
 
-        Otherwise they are `spacing` apart in the log of VIX's height over a level a little under that floor, since
-        short vols fall ever faster toward it. No move at all is always on a rung.
+        The rungs are the moves themselves if that takes no more solves, or if `is_exact`. Otherwise they are `spacing`
+        apart in the log of VIX's height over a level a little under its floor, since short-dated vols fall ever faster
+        toward that floor. A move of zero always falls on a rung.
         """
         depth = 0.15 * spot - lowest
         places = np.log1p(moves / depth) / spacing

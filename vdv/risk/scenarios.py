@@ -60,9 +60,9 @@ class ScenarioProfits:
     """Each scenario's profit. It is null where the model cannot reach that VIX, and `warnings` says so."""
     confidence: float
     value_at_risk: float | None
-    """The least loss in the worst (1 − confidence) of the profits, as a positive number. It needs 100 of them."""
+    """The smallest loss in the worst (1 − confidence) of scenarios, as a positive number. It needs 100 profits."""
     expected_shortfall: float | None
-    """The mean loss among those. If they are two and a half, the third counts for half."""
+    """The mean loss in the worst (1 − confidence) of the scenarios. If that is 2.5 scenarios, the third counts half."""
     warnings: list[str]
 
 
@@ -133,7 +133,7 @@ def read_scenarios(given: Iterable[Scenario | Mapping[str, Any] | str] | None, *
 
 
 def _checked(place: str, item: object, vix_spot: float) -> Scenario:
-    """A stress is asked for by its name, or by a scenario that has nothing but that name."""
+    """`item` as a checked `Scenario`. A built-in stress is asked for by name, or by a scenario with only that name."""
     if isinstance(item, Mapping):
         if unknown := [name for name in item if name not in (*RANGES, "vix_futures", "name")]:
             names = ", ".join([*RANGES, "vix_futures"])
@@ -198,7 +198,10 @@ def _years_to(tenor: object, now: State, place: str) -> float:
 
 
 def _with_vix(scenario: Scenario, now: State, *, lowest: float) -> Scenario:
-    """VIX follows log SPX at the slope of the minimum-variance delta. A fall in VIX levels off above its floor."""
+    """The scenario with its VIX move filled in, if it gave none.
+
+    VIX follows log SPX at the slope of the minimum-variance delta. A fall in VIX levels off above its floor.
+    """
     if scenario.vix is not None:
         return scenario
     points, room = now.pricer.vix_per_return * math.log1p(scenario.spx), -RALLY_ROOM * lowest
@@ -217,7 +220,7 @@ def _tail(profits: list[float], confidence: float) -> tuple[float | None, float 
 
 @dataclass(frozen=True, slots=True)
 class Scenarios:
-    """Sudden moves in SPX and VIX."""
+    """A portfolio's profits on a grid of sudden moves in SPX and VIX."""
 
     spx_shifts: list[float]
     vix_shifts: list[float]

@@ -40,7 +40,7 @@ STRESSES = tuple(CLOSES)
 
 
 def stress(name: str, *, vix_spot: float) -> Scenario:
-    """The move as if it came at once. VIX rises by the same points as it did, and falls by the same share."""
+    """A past stress as an instant scenario. VIX rises by the same points as it did, or falls by the same share."""
     (spx_before, vix_before), (spx_after, vix_after) = CLOSES[name]
     points = (vix_after - vix_before) * (1 if vix_after > vix_before else vix_spot / vix_before)
     return Scenario(spx=spx_after / spx_before - 1, vix=points, name=name)

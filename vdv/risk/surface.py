@@ -36,7 +36,7 @@ class SurfaceSlice:
     extrapolated: bool
     strikes: list[float]
     vols: list[float | None]
-    """Black's. There is none where the option is worth next to nothing."""
+    """Black's implied vol at each strike, or null where the option's time value is next to nothing."""
     carried: bool = False
     """The snapshot lacked this expiry, so its quotes were carried from the calibration before it."""
 

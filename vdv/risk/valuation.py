@@ -45,8 +45,9 @@ FURTHEST_SPX = 10.0
 
 
 class Valuation:
-    """Made by `Calibration.at`. `spx_spot`, `vix_spot` and `time` are the levels and the moment that it prices at.
+    """A calibration at given market levels and a given time, for prices and risk. Made by `Calibration.at`.
 
+    `spx_spot`, `vix_spot` and `time` are the levels and the moment that it prices at.
     `paths` and `seed`, wherever a method takes them, are those of the options that are simulated.
     """
 
@@ -96,7 +97,7 @@ class Valuation:
     def price(
         self, instruments: Iterable[Instrument | str], *, greeks: bool = False, paths: int = PATHS, seed: int = 0
     ) -> list[Price | Unpriced]:
-        """One result for each instrument or symbol, in order. One that cannot be priced fails alone."""
+        """A `Price` for each instrument or symbol, in order, or an `Unpriced` for any that cannot be priced."""
         return price_each(instruments, self._state, Sampling(paths, seed), greeks=greeks)
 
     def is_ready(self, instruments: Iterable[Instrument]) -> bool:

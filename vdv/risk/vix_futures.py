@@ -41,7 +41,7 @@ def with_futures(state: State, given: LiveFutures, report: Report) -> State:
 
 
 def read_moves(given: Any, now: State, place: str) -> dict[date, float]:
-    """A scenario's points by expiry. Raises SettingsError."""
+    """A scenario's moves of VIX futures, checked, in index points by expiry. Raises SettingsError."""
     try:
         moves = _by_expiry(given, "points", now)
         for expiry in moves:

@@ -1,4 +1,4 @@
-"""The values and Greeks of claims that share a timetable. None depends on the others."""
+"""The values and Greeks of claims that share a timetable. No claim's result depends on the other claims."""
 
 from collections.abc import Iterator, Sequence
 from functools import partial, reduce
@@ -17,7 +17,7 @@ from vdv.simulation.regression import GROUPS, Sums, membership, over_groups
 from vdv.simulation.schedule import Schedule
 
 CLAIMS_AT_ONCE, MOVES_AT_ONCE = 512, 64
-"""Claims times moves that share a run of the paths, and moves that are paid at once. They bound memory."""
+"""Limits on memory: the (claim, SPX move) pairs valued in one run of the paths, and the moves evaluated at once."""
 
 
 def claim_values(
@@ -52,7 +52,7 @@ def claim_greeks(
     seed: int,
     scale: float = 1.0,
 ) -> Estimate:
-    """The value and then each of `Greeks`, [figure, claim], where SPX is `scale` times what `forwards` say."""
+    """Each claim's value and then its `Greeks`, [value or Greek, claim], with SPX at `scale` times `forwards`."""
     schedule = Schedule.of(model, timetable.times[1:], least=LEAST_STEPS)
     bumps = Bumps.of(model, forwards, schedule, grids)
     observers = [PathObserver(each, bumps.base, timetable, schedule.rows(timetable.times)) for each in bumps]

@@ -1,4 +1,4 @@
-"""Claims on SPX's levels at a list of times, what a block of paths shows them, and their control variates."""
+"""Claims on SPX's levels at a list of times, the path data that their payoffs read, and their control variates."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -18,24 +18,27 @@ from vdv.simulation.variation import decays, mean_decay
 PUT_DEVIATIONS = np.array([-1.5, -0.75, 0.0, 0.5])
 """The strikes of the puts that serve as controls, in standard deviations of log SPX."""
 DECAYS = np.array([0.6, 0.15, 2.4])
-"""The λ of the controls exp(−λQ), times the mean of Q."""
+"""The rates λ of the control variates exp(−λQ), in units of 1 / E[Q]. Q is the quadratic variation of log SPX."""
 RATIO = 4.0
 TAIL_EXPONENTS = 0.15 / RATIO ** np.arange(1, 5)
 """Extra values of λ, for the tail of √Q = ∫(1 − exp(−λQ))·λ^(−3/2) dλ / 2√π, out to some thousand times Q's mean."""
 PUT_DATES, EARLIEST_PUT_SHARE = 4, 1 / 16
-"""A timetable has puts at so many of its times, no nearer than this share of its life, which one sweep can serve."""
+"""The most dates at which puts serve as control variates, and the earliest, as a share of the timetable's length.
+
+That limit lets one sweep of the lattice price them all.
+"""
 
 
 @dataclass(frozen=True)
 class Timetable:
-    """When some claims look at SPX. `times` rise from 0, in years, and `discounts` are at them."""
+    """The times at which some claims observe SPX. `times` rise from 0, in years, and `discounts` are at those times."""
 
     times: Floats
     discounts: Floats
     start: int
-    """The row from which the claims run. It is 0 once they have started."""
+    """The index in `times` at which the claims start. It is 0 once they have started."""
     is_daily: bool
-    """Every close from `start` on is a row."""
+    """Whether `times` includes every daily close from `start` on."""
     shift: float
     """The return by which SPX is moved, each way, for delta and gamma."""
 
@@ -46,7 +49,7 @@ class Timetable:
 
 @dataclass(frozen=True)
 class Observed:
-    """What a block of paths shows a claim. `logs` is log(SPX / SPX now) at a timetable's times, [time, path]."""
+    """The path data that a claim's payoff reads. `logs` is log(SPX / SPX now) at a timetable's times, [time, path]."""
 
     logs: Floats
     discounts: Floats
@@ -74,7 +77,7 @@ class Observed:
 
     @cached_property
     def lowest(self) -> Floats:
-        """Each path's least log after the start."""
+        """Each path's lowest log(SPX / SPX now) after the start."""
         return np.asarray(self.logs[self.start + 1 :].min(axis=0))
 
 
@@ -83,7 +86,7 @@ class Claim(Protocol):
         """The present value on each path, with SPX now multiplied by each of `moves`, [move, path]."""
 
     def vols(self, bumps: Bumps, shifts: tuple[float, float], rate_shift: float) -> ReferenceVols:
-        """The reference vol that its Greeks hold fixed, in each shifted market."""
+        """The reference vol that the claim's Greeks hold fixed, in each bumped market."""
 
 
 @dataclass(frozen=True)

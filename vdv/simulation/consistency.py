@@ -79,7 +79,10 @@ def analyse_consistency(
     bins: int = CONSISTENCY_BINS,
     seed: int = 0,
 ) -> ConsistencyAnalysis:
-    """Procedure 1 at rising `times` in years: by default 30, 90 and 180 days, as far as the model reaches."""
+    """Test the VIX identity by simulation, with the paper's Procedure 1.
+
+    `times` rise, in years. By default they are 30, 90 and 180 days, as far as the model reaches.
+    """
     if not isinstance(bins, Integral) or not 1 <= bins <= MOST_BINS:
         raise SettingsError("bins", f"bins must be a whole number from 1 to {MOST_BINS}, not {bins!r}")
     if times is None:
@@ -118,7 +121,10 @@ def _labels(vix: Floats, bins: int, fewest: int) -> Ints:
 
 
 def _bin(sample: Realised, row: int, members: Bools, threshold: float) -> ConsistencyBin:
-    """Each path is compared with its own X², since the bin's midpoint would show a gap that is only its width."""
+    """The test's result for one bin of paths.
+
+    Each path is compared with its own X², since the bin's midpoint would show a gap that is only the bin's width.
+    """
     vix, ratios = sample.vix[row, members], sample.variance[row] / sample.vix[row] ** 2
     level, ratio = POINTS * np.exp(np.log(vix).mean()), ratios[members].mean()
     pulls = 2 * pair_means(members * (ratios - ratio)) / len(vix)  # Antithetic pairs are independent; paths are not.

@@ -30,7 +30,10 @@ from vdv.simulation.scheme import Scheme
 VIX_BUMP_POINTS = 0.25
 """The shift of VIX each way, in index points."""
 VOL_FACTORS = (0.92, 1.08)
-"""Wide enough for volga to stand out of the noise, and to span what a shift of SPX does to a vanilla's vol."""
+"""The factors by which SPX's returns are scaled to bump its vol.
+
+They are wide enough for volga to stand out of the noise, and to span what a shift of SPX does to a vanilla's vol.
+"""
 LEAST_TIME_VALUE = 1e-4
 """Implied vols are read no further out than where time value falls to this share of its peak."""
 
@@ -81,7 +84,7 @@ class BumpedMarket:
 
     @cached_property
     def variance(self) -> Callable[[float], float]:
-        """The mean of the sum of squared returns, up to so many years."""
+        """A function that gives the expected sum of squared returns up to a time in years."""
         return cache(partial(expected_variance, self.model, grids=self.grids))
 
     @cached_property
@@ -150,7 +153,7 @@ class Parabola(NamedTuple):
 
     @classmethod
     def through(cls, offsets: Sequence[Floats | float], values: Sequence[Floats]) -> "Parabola":
-        """Through three `values`, at distinct `offsets` from the point of interest."""
+        """The parabola through three `values`, at distinct `offsets` from the point at which it is evaluated."""
         (a, b, c), (first, second, third) = offsets, values
         chord = (second - first) / (b - a)
         half_bend = ((third - first) / (c - a) - chord) / (c - b)
@@ -158,7 +161,7 @@ class Parabola(NamedTuple):
 
 
 class Case(NamedTuple):
-    """A value is needed in `Bumps[market]`, with rates higher by `rate` and SPX multiplied by each of `scales`."""
+    """One bumped valuation: in `Bumps[market]`, with rates higher by `rate` and SPX multiplied by each of `scales`."""
 
     market: int
     rate: float
@@ -179,7 +182,7 @@ class Stencil:
 
     @property
     def cases(self) -> list[Case]:
-        """The first value of the first is the price."""
+        """The bumped valuations that the Greeks need. The first case, at its first scale, is the unbumped price."""
         scales = [1.0, *(1 + shift for shift in self.shifts)]
         rates = (Case(0, way * self.rate_shift, [1.0]) for way in (-1, 1))
         return [*(Case(market, 0.0, scales) for market in range(3)), *rates, *(Case(i, 0.0, [1.0]) for i in (3, 4, 5))]

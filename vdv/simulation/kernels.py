@@ -1,4 +1,4 @@
-"""The compiled walks. `scheme` states their maths, and builds their tables."""
+"""The compiled loops that simulate paths. `scheme` states their maths, and builds their tables."""
 
 import math
 from typing import NamedTuple
@@ -14,20 +14,24 @@ LOADING, CURVATURE, OFFSET, VOL_SLOPE, COMPENSATOR, ORTHOGONAL_VARIANCE, DIFFUSI
 LIFT_INTENSITY, LIFT_COMPENSATOR, LIFT_CLASSES = range(3)
 """The columns of the lifts' table, over half a step. Each class then has its intensity and its scale."""
 STEP, PATH, NORMAL, FALL = range(4)
-"""The columns of the list of lifts. With one, log S moves by its NORMAL part less its FALL."""
+"""The columns of the list of VIX's jumps. In each jump, log S moves by NORMAL less FALL."""
 BEFORE_JUMPS, VARIANCE, SLOPE, OPENING = range(4)
-"""A step's bridge: log S as its diffusion ends, that diffusion's variance, the slope of log vol in log S, and log S as
-the diffusion begins."""
+"""The columns of a step's Brownian bridge.
+
+They are log S as the step's diffusion ends, that diffusion's variance, the slope of log vol in log S, and log S as the
+diffusion begins.
+"""
 EDGE = 1e-9
 TOUCH_EXPONENT_CUTOFF = 20.0
-"""A step whose chance of touching a barrier is under e to minus this is ignored."""
+"""A step is ignored if its chance of touching a barrier is under exp(−TOUCH_EXPONENT_CUTOFF)."""
 
 
 class VixWalk(NamedTuple):
-    """Paths of VIX. `places` and `integrals` (of ψ) are [time, path]. The next two are [step, its half, path].
+    """Simulated paths of VIX. A place is a position on the lattice, as a fractional node index.
 
-    `turns` are the places at which the step's diffusion begins and ends, and `drops` what lifts add to log S on either
-    side of it. `lifts` has a row for each one.
+    `places` and `integrals` (of ψ) are [time, path]. `turns` and `drops` are [step, half of the step, path]. `turns`
+    are the places at which the step's diffusion begins and ends, and `drops` what VIX's jumps add to log S before and
+    after it. `lifts` has a row for each jump of VIX.
     """
 
     places: Floats
@@ -39,7 +43,10 @@ class VixWalk(NamedTuple):
 
 @kernel
 def _uniform(key: int, counter: int) -> float:
-    """Number `counter` of the stream `key`, by SplitMix64. A path needs no state for it, and can skip ahead."""
+    """The uniform random number at `counter` in the stream `key`, by SplitMix64.
+
+    It needs no state, and can skip ahead.
+    """
     bits = np.uint64(key) + np.uint64(counter) * np.uint64(0x9E3779B97F4A7C15)
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
@@ -54,7 +61,10 @@ def _normal(key: int, counter: int) -> float:
 
 @kernel
 def _jumps(sizes: Floats, table: Floats, here: float, there: float, draw: float) -> float:
-    """The sum of a step's jumps that leave X alone. The uniform `draw` times the first, and seeds the rest."""
+    """The sum of a step's jumps in log S that do not move VIX.
+
+    The uniform `draw` sets the time of the first jump, and seeds the rest.
+    """
     total, due, key, counter = 0.0, -math.log(1 - draw), int(draw * 2.0**52), 0
     for kind in range(len(sizes)):
         expected = _at(table, here, CLASSES + kind) + _at(table, there, CLASSES + kind)
@@ -76,7 +86,7 @@ def _at(table: Floats, place: float, column: int) -> float:
 
 @kernel
 def _place_of(table: Floats, column: int, value: float) -> float:
-    """The place at which a column that never falls has this value, or the top."""
+    """The fractional node index at which a non-decreasing column reaches `value`, or the top of the lattice."""
     node = int(np.searchsorted(table[:, column], value, side="right"))
     if node == len(table):
         return len(table) - 1 - EDGE
@@ -89,10 +99,11 @@ def _place_of(table: Floats, column: int, value: float) -> float:
 def _lift(
     table: Floats, sizes: Floats, place: float, draw: float, half: int, found: list[tuple[float, float]]
 ) -> tuple[float, float]:
-    """X's place after half a step of lifts alone, and their move in log S. Each lift is added to `found`.
+    """X's fractional node index after half a step of its jumps alone, and the move that they give log S.
 
-    Each raises the intensity of the next. The diffusion's step counts their compensator at its own two ends, so the
-    move includes whatever more or less was due. The uniform `draw` says when the first comes, and seeds the rest.
+    Each jump is appended to `found`, and raises the intensity of the next. The diffusion's step counts the jumps'
+    compensator at its own two ends, so the move includes the difference from the compensator that was due. The uniform
+    `draw` sets the time of the first jump, and seeds the rest.
     """
     due, key, counter, left, drop = -math.log(1 - draw), int(draw * 2.0**52), 0, 1.0, 0.0
     while due < left * _at(table, place, LIFT_INTENSITY):
@@ -125,8 +136,9 @@ def walk_vix(
     keys: Ints,
     power: float,
 ) -> VixWalk:
-    """Step i uses `tables[pieces[i]]`, and each pair of paths shares `normals[i, pair]`. It ends when those do.
+    """Simulate paths of VIX, with one step for each row of `normals`.
 
+    Step i uses `tables[pieces[i]]`, and each antithetic pair of paths shares `normals[i, pair]`.
     A step is half a step of lifts, the diffusion, and half a step of lifts. A path's lifts come from the stream of its
     key, counted back from the last of `pieces`, so a walk that starts later meets the same ones on the same dates.
     A `power` above 0 favours the paths on which X diffuses up, as the numeraire X^power would. ∫ψ then carries the
@@ -186,7 +198,7 @@ def walk_spx(
     own_normals: Floats,
     jump_keys: Ints,
 ) -> tuple[Floats, Floats]:
-    """log S by [time, path], and each step's bridge, [step, path, column].
+    """Simulate SPX on VIX's paths. Returns log S, [time, path], and each step's Brownian bridge, [step, path, column].
 
     `vix_normals` are those that led X on its walk, and `own_normals` are SPX's. The jumps that leave X alone come as
     the step ends, from another part of the stream that the lifts use.

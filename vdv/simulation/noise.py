@@ -14,9 +14,9 @@ from vdv.threads import in_parallel
 Answer = TypeVar("Answer")
 FEWEST_PATHS, MOST_PATHS = 100, 10_000_000
 DRAWS_PER_BLOCK = 60_000
-"""Pairs times steps in a block: small enough to stay in the processor's cache."""
+"""The size of a block, as pairs of paths times steps: small enough to stay in the processor's cache."""
 BATCH = 32
-"""Blocks whose answers are held at once."""
+"""The number of blocks whose results are held in memory at once."""
 
 
 class Noise:

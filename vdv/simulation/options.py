@@ -23,7 +23,7 @@ LEAST_STEPS = 48
 SPOT_BUMP_DEVIATIONS = 0.2
 """The bump of SPX, in its standard deviations at expiry. Gamma's noise falls as its power 1.5; the bias rises as 2."""
 OPTIONS_AT_ONCE = 128
-"""Options that are paid at once. It bounds memory."""
+"""The number of options whose payoffs are computed at once. It bounds memory."""
 
 
 def price_path_options(
@@ -97,7 +97,10 @@ def path_greeks(
 
 
 def _stencil(columns: OptionColumns, bumps: Bumps) -> tuple[Stencil, ReferenceVols]:
-    """A value has a kink at its barrier, so the shift toward one stops there, or turns back if there is no room."""
+    """The finite-difference stencil for these options' Greeks, and the reference vols that the Greeks hold fixed.
+
+    A value has a kink at its barrier, so SPX's shift toward a barrier stops there, or reverses if there is no room.
+    """
     base, smile = bumps.base, bumps.base.smile
     bump = SPOT_BUMP_DEVIATIONS * np.sqrt(2 * np.pi) * smile.values.max() / smile.forward
     toward = np.where(columns.sides == 0, 1.0, columns.sides)[:, None]
@@ -108,7 +111,7 @@ def _stencil(columns: OptionColumns, bumps: Bumps) -> tuple[Stencil, ReferenceVo
 
 
 def expiry(model: Model, years: float) -> Floats:
-    """A schedule whose only date is `years`."""
+    """`years` as an array of one date, for `Schedule.of`. Raises InstrumentError if it is outside the model's life."""
     if not 0 < years <= model.vix.edges[-1]:
         raise InstrumentError(f"The expiry is {years:g} years away, and the model lasts for {model.vix.edges[-1]:.1f}")
     return np.array([years])

@@ -50,9 +50,10 @@ class PathOption:
 
 
 class Samples(NamedTuple):
-    """Sampled payoffs, as [the option's or its vanilla's, option, antithetic pair].
+    """Simulated payoffs of some options and of their vanillas.
 
-    `chances`, [option, path], are those that the option's conditions hold.
+    `payoffs` is [2, option, antithetic pair]: first the options', then the vanillas'. `chances`, [option, path], are
+    the probabilities that each option's conditions hold.
     """
 
     payoffs: Floats
@@ -60,9 +61,10 @@ class Samples(NamedTuple):
 
 
 class OptionColumns(NamedTuple):
-    """Options as columns. `sides` is +1 for a barrier above, −1 for one below, and 0 where none is in play.
+    """`PathOption`s as arrays, with one entry for each option.
 
-    Where none is, `untouched` is 1, or else 0 if the barrier is certainly touched on every path that pays.
+    `sides` is +1 for a barrier above spot, −1 for one below, and 0 if there is no barrier to watch. `untouched` is 0 if
+    the barrier is certainly touched on every path that pays, and otherwise 1.
     """
 
     strikes: Floats

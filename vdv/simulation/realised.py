@@ -15,12 +15,18 @@ from vdv.simulation.schedule import Schedule
 from vdv.simulation.scheme import Scheme
 
 POWER = 1.0
-"""Rare spikes of VIX carry much of ∫ψ, whose skewness is 10 to 30. With X as the numeraire it is under 5."""
+"""Importance sampling uses the numeraire X^POWER.
+
+Rare spikes of VIX carry much of ∫ψ, whose skewness is 10 to 30. With X as the numeraire it is under 5.
+"""
 
 
 @dataclass(frozen=True)
 class Realised:
-    """By [time, path]: X, an unbiased sample of E[∫ψ/Θ | X], and that expectation by the backward equation."""
+    """Simulated VIX and the variance realised over the next 30 days, each [time, path].
+
+    `vix` is X, `variance` is an unbiased sample of E[∫ψ/Θ | X], and `expected` is that mean by the backward equation.
+    """
 
     times: Floats
     vix: Floats
@@ -29,7 +35,7 @@ class Realised:
 
     @classmethod
     def of(cls, model: Model, times: ArrayLike, *, paths: int, seed: int = 0, fineness: float = 1.0) -> "Realised":
-        """X follows the model's own law up to each time. The window after it is importance sampled."""
+        """Simulate X up to each of `times` under the model's own law, and the next 30 days with importance sampling."""
         times = checked_times(times, last=float(model.vix.edges[-1]) - WINDOW, paths=paths)
         ends = times + WINDOW
         schedule = Schedule.of(model, np.union1d(times[times > 0], ends), least=LEAST_STEPS, fineness=fineness)

@@ -15,12 +15,15 @@ VIX_VARIANCE = 0.01
 JUMPS = 0.1
 """The most jumps that a step expects."""
 MOST_STEPS = 20_000
-"""However wild a model, its steps are thinned to this many and one for each piece. It bounds time and memory."""
+"""The most steps in a simulation, plus one for each piece of the `Schedule`. It bounds time and memory."""
 
 
 @dataclass(frozen=True)
 class Schedule:
-    """Piece i runs from `marks[i]` to `marks[i + 1]` in `counts[i]` equal steps, inside the model's cell `cells[i]`."""
+    """A simulation's time steps, grouped into pieces of time.
+
+    Piece i runs from `marks[i]` to `marks[i + 1]` in `counts[i]` equal steps, inside the model's time cell `cells[i]`.
+    """
 
     marks: Floats
     counts: Ints

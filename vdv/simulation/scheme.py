@@ -29,15 +29,21 @@ from vdv.simulation.noise import Noise
 from vdv.simulation.schedule import Schedule
 
 MOST_SKEW = 2.5
-"""A quadratic in Z cannot reach a skewness of √8."""
+"""The cap on a step's skewness. A quadratic in a normal Z cannot reach a skewness of √8."""
 MOST_FAVOUR = 1.0
-"""Importance sampling at most doubles lifts. With more, the likelihood ratio has the longer tail."""
+"""The cap on importance sampling's relative increase of VIX's jumps, which at most doubles them.
+
+With more, the likelihood ratio would have the longer tail.
+"""
 MOST_CURVATURE = 0.2
-"""E[e^{curvature·Z²}] ends at ½, and its variance at ¼."""
+"""The cap on a step's `curvature`. e^{curvature·Z²} has an infinite mean from ½, and an infinite variance from ¼."""
 
 
 class Walk(NamedTuple):
-    """A block of paths. `logs` (of S) is [time, path]. `kernels` has `bridges`, and `kernels.VixWalk` the rest."""
+    """A block of simulated paths of SPX and VIX. `logs` is log S, [time, path].
+
+    `kernels.walk_spx` describes `bridges`, and `kernels.VixWalk` the other fields.
+    """
 
     places: Floats
     integrals: Floats
@@ -49,9 +55,10 @@ class Walk(NamedTuple):
 
 @dataclass(frozen=True)
 class Scheme:
-    """Tables are [piece, node, column], and sizes are [piece, class of jump, mean or deviation or fall].
+    """The tables from which paths of SPX and VIX are simulated, for each piece of time of a `Schedule`.
 
-    `sizes` and the classes of `spx_tables` are the jumps that leave VIX alone.
+    Tables are [piece, node, column], and sizes are [piece, type of jump, mean or deviation or fall]. `sizes` and
+    `spx_tables` describe the jumps that do not move VIX, and `lift_sizes` and `lift_tables` those that do.
     """
 
     pieces: Ints
@@ -96,7 +103,10 @@ class Scheme:
         )
 
     def walk(self, noise: Noise) -> Walk:
-        """The noise may have more steps than the scheme. Then its last ones are used."""
+        """Simulate a block of paths of SPX and VIX.
+
+        If `noise` has more steps than the scheme, its last steps are used.
+        """
         normals, own = (each[len(each) - len(self.pieces) :] for each in (noise.vix, noise.spx))
         vix = self.walk_vix(normals, noise.keys)
         spx = kernels.walk_spx(
@@ -113,7 +123,7 @@ class Scheme:
     def walk_vix(
         self, normals: Floats, keys: Ints, *, first: int = 0, starts: Floats | None = None, power: float = 0.0
     ) -> kernels.VixWalk:
-        """X alone, from step `first` for as long as `normals` last. The kernel explains `power`."""
+        """Simulate VIX alone, from step `first` for as long as `normals` last. `kernels.walk_vix` explains `power`."""
         starts = np.full(2 * normals.shape[1], self.place(self.spot)) if starts is None else starts
         tables = self.vix_tables, self.lift_tables, self.lift_sizes
         return kernels.walk_vix(*tables, self.pieces[first:], starts=starts, normals=normals, keys=keys, power=power)
@@ -145,7 +155,10 @@ def _columns(*columns: Floats) -> Floats:
 
 
 def _moves(generator: Generator, steps: Floats, rho_vol: Floats) -> tuple[Floats, ...]:
-    """Move, spread, bend, loading, curvature and offset. `rho_vol` is the vol of SPX that VIX's noise explains."""
+    """The step's move, spread, bend, loading, curvature and offset, as the module defines them, each [piece, node].
+
+    `rho_vol` is the part of SPX's vol that VIX's noise explains.
+    """
     node = np.broadcast_to(np.arange(rho_vol.shape[1]) - rho_vol.shape[1] / 2, rho_vol.shape)
     payoffs = np.stack([node, node**2, node**3, rho_vol, rho_vol * node, rho_vol**2], axis=1).copy()
     mean, second, third, later, product, later_squared = step_back(generator, steps[:, 0].copy(), payoffs).swapaxes(

@@ -20,7 +20,7 @@ from vdv.simulation.greeks import BumpedMarket
 from vdv.simulation.scheme import Scheme, Walk
 
 EXPONENT_RATIO = 1.15
-"""s over √λ. At 1 the two agree on small falls, and at 1.3 on what large ones add to √Q."""
+"""The ratio s / √λ. At 1 the stand-in matches exp(−λf²) on small falls, and at 1.3 on what large ones add to √Q."""
 
 
 def decays(walk: Walk, first: int, rates: Floats) -> Floats:
@@ -66,7 +66,10 @@ def _decay(means: Floats, variances: Floats, rate: float) -> Floats:
 
 
 def _half_killing(scheme: Scheme, rate: float) -> Floats:
-    """[piece, node], but for the lifts. A path shows only the sum of a step's other jumps, so two square as one."""
+    """The killing rate times half a step, [piece, node], leaving out the jumps that move VIX.
+
+    A path shows only the sum of a step's other jumps, so two in one step are squared as one.
+    """
     expected, means, variances = (
         scheme.spx_tables[..., kernels.CLASSES :],
         scheme.sizes[..., 0],

@@ -8,7 +8,7 @@ from vdv_client.results.record import Record, Rows
 
 
 class Submission(Record):
-    """The snapshot and its job are stored."""
+    """The receipt for an accepted snapshot: the ids of the stored snapshot and of its calibration job."""
 
     job_id: str
     snapshot_id: str
@@ -142,7 +142,7 @@ class ImpliedEvent(Record):
 
 
 class Calibration(Record):
-    """A calibration's report, and where it came from."""
+    """A calibration's report, with the ids of its snapshot, its job and any calibration that it started from."""
 
     id: str
     snapshot_id: str
@@ -167,7 +167,7 @@ class Calibration(Record):
 
 
 class Tenor(Record):
-    """The model at one time to expiry. A figure is null unless a fitted expiry lies on each side of that time."""
+    """The model's vols, skew and VIX future at one tenor. Each is null unless fitted expiries lie on both sides."""
 
     days: int
     spx_vol: float | None
@@ -203,7 +203,7 @@ class ListedCalibration(Record):
 
 
 class ExpiryChange(Record):
-    """One expiry's figures in the later calibration, each with its change from the earlier."""
+    """One expiry's forward, at-the-money vol and skew in the later calibration, with their changes from the earlier."""
 
     root: str
     expiry: date
@@ -242,7 +242,7 @@ class Changes(methods.ChangesMethods):
 
 
 class Greeks(Record):
-    """Changes in a price. All but the model's two deltas hold an implied vol fixed: its own, or its vanilla's."""
+    """A price's sensitivities."""
 
     delta: float | None = None
     gamma: float | None = None
@@ -256,7 +256,7 @@ class Greeks(Record):
 
 
 class Price(Record):
-    """The Greeks are there if they were asked for."""
+    """One instrument's price, with its Greeks if they were asked for."""
 
     price: float | None = None
     implied_vol: float | None = None
@@ -361,7 +361,7 @@ class Bucket(Record):
 
 
 class Buckets(Record):
-    """Changes in currency if the quotes of one expiry moved, and no others. The first three sum to the totals."""
+    """A portfolio's risk by expiry: its change in currency if the quotes of one expiry moved, and no others."""
 
     spx_vega: Rows[Bucket]
     vix_vega: Rows[Bucket]
@@ -372,7 +372,7 @@ class Buckets(Record):
 
 
 class Scenarios(methods.ScenariosMethods):
-    """Sudden moves in SPX and VIX."""
+    """A portfolio's profits on a grid of sudden moves in SPX and VIX."""
 
     spx_shifts: list[float]
     vix_shifts: list[float]

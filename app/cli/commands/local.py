@@ -98,7 +98,7 @@ def reproduce(
     quick: Annotated[bool, typer.Option("--quick", help="Coarse grids, few paths and small figures.")] = False,
     force: Annotated[bool, typer.Option("--force", help="Replace an earlier run's files in the folder.")] = False,
 ) -> None:
-    """Draw every figure of the paper, and set its numbers beside ours."""
+    """Draw every figure of the paper, and compare the paper's numbers with those that vdv computes."""
     from vdv_app.cli.reproduce import run
 
     run(files or [], out=out, as_of=as_of, quick=quick, force=force)

@@ -72,7 +72,7 @@ def price(
     as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV in place of a table.")] = False,
     as_json: Json = False,
 ) -> None:
-    """Price off the service's calibration. Exits with 1 if any instrument has no price."""
+    """Price instruments off a calibration that the service holds. Exits with 1 if any instrument has no price."""
     from vdv_app.cli.price import run
 
     run(

@@ -44,7 +44,7 @@ def worker(
 
 @cli.command()
 def migrate() -> None:
-    """Bring the database up to this release. The service and its workers also do so as they start."""
+    """Upgrade the database's schema to this release. The service and its workers also do so as they start."""
     from vdv_app.cli.startup import run_migrations
 
     run_migrations()
@@ -58,7 +58,7 @@ def prune(
     ] = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Show what would go, and delete nothing.")] = False,
 ) -> None:
-    """Delete old calibrations, jobs and snapshots for good, keeping each day's last."""
+    """Permanently delete old calibrations, jobs and snapshots, keeping each day's last calibration."""
     from vdv_app.cli.startup import run_pruning
 
     run_pruning(keep_days=keep_days, dry_run=dry_run)
@@ -72,7 +72,7 @@ def create_key(
     name: Annotated[str, typer.Argument(help="Who or what will use it.")] = "unnamed",
     role: Annotated[Role, typer.Option(help="A write key can also post, cancel and withdraw.")] = Role.read,
 ) -> None:
-    """Print a new key, which cannot be shown again. From then on the service asks for keys."""
+    """Create an API key and print it. It cannot be shown again. From then on the service requires a key."""
     from vdv_app.cli.keys import create
 
     create(name, role)
@@ -88,7 +88,7 @@ def list_keys(as_json: Annotated[bool, typer.Option("--json", help="Print JSON i
 
 @keys.command("revoke")
 def revoke_key(which: Annotated[str, typer.Argument(metavar="ID_OR_NAME")]) -> None:
-    """Refuse a key from now on, in every running server."""
+    """Revoke an API key. Every running server refuses it from now on."""
     from vdv_app.cli.keys import revoke
 
     revoke(which)

@@ -1,4 +1,4 @@
-"""Values that know their derivatives, so that a row of the fit is written once, as its formula."""
+"""Vectors that carry their Jacobians, so that each residual of the fit is written once, as its formula."""
 
 from collections.abc import Callable, Sequence
 
@@ -62,7 +62,7 @@ class Dual:
         return self._mapped(softness * np.logaddexp(0, self.values / softness), expit(self.values / softness))
 
     def soft_log(self) -> "Dual":
-        """The log, carried on in a straight line below a fifth, so that a figure of the wrong sign still has one."""
+        """The log, extended linearly below 0.2 so that it is defined for zero and negative values."""
         above = np.maximum(self.values, 0.2)
         return self._mapped(np.log(above) + (self.values - above) / above, 1 / above)
 

@@ -40,11 +40,11 @@ from vdv.model.lifts import Lifts
 LIFT_BUMP = 1e-7
 ALL_ODDS = CLASSES * JUMP_SHAPES
 BOUNDS = np.cumsum([0, VOL_SPLINES, 1 + LIFTING, RHO_SPLINES, ALL_ODDS + 1, ALL_ODDS, *[JUMP_SHAPES] * LIFTING])
-"""Where the rows of each response begin, among those of `Equations._weights`."""
+"""The first row of each kind of sensitivity in the table that `Equations._weights` returns."""
 
 
 class CoarseLattice:
-    """A lattice of Y with so many `nodes`, for the cells before `years`. `at(factor)` gives its `Equations`."""
+    """A lattice of Y with `nodes` nodes, for the time cells before `years`. `at(factor)` gives its `Equations`."""
 
     def __init__(self, unknowns: Unknowns, *, nodes: int, years: float = np.inf) -> None:
         self.unknowns, self.lattice = unknowns, SPAN.lattice(1.0, nodes)
@@ -151,10 +151,11 @@ class Equations:
 
 
 def _multipliers(jumps: Jumps, z: Complexes, exponents: Complexes) -> Complexes:
-    """[cell, row, z]: 1, and each class's exponent. Then derivatives in the log of its size, its width and its fall.
+    """The chain rule's multipliers that depend on the transform variable z, [cell, row, z].
 
-    The exponent is (M − 1 − z·gain) / c, where M is E[e^{zJ}] and c is what a jump adds to the log contract.
-    The derivatives are those of the exponent, of log M, of the log of the intensity, and of log w.
+    The rows are 1, the exponent of each type of jump, and then derivatives in the logs of the jump's size, width and
+    fall. The exponent is (M − 1 − z·gain) / c, where M is E[e^{zJ}] and c is what a jump adds to the log contract. The
+    derivatives are those of the exponent, of log M, of the log of the intensity, and of log w.
     """
     means, variances, falls, gains, contracts = (
         each.T[..., None] for each in (jumps.means, jumps.deviations**2, jumps.falls, jumps.gains, jumps.log_contracts)

@@ -28,7 +28,10 @@ class SizedEvents:
 
 
 def size_events(market: Market, named: Iterable[Event]) -> SizedEvents:
-    """The clock with these events and the market's own. One that is over, or after the last SPX expiry, is left out."""
+    """The business clock with the `named` events and the market's own added, and each event's implied move.
+
+    An event that is over, or that comes after the last SPX expiry, is left out.
+    """
     clock, ends = BusinessClock.starting(market.as_of), np.array([0, *(each.years for each in market.spx)])
     timed = ((years_between(market.as_of, each.time), each) for each in in_order([*market.events, *named]))
     events = {start: event for start, event in timed if SECOND - EVENT_YEARS < start < ends[-1]}

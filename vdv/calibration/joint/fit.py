@@ -28,22 +28,31 @@ from vdv.pricing.pricer import Pricer
 from vdv.threads import both
 
 GRIDS = Grids(levels=200, steps=48, refinement=8, frequencies=8)
-"""Coarser than lv-vix needs: wings that match the market's are not thin."""
+"""The joint model's pricing grids. They are coarser than lv-vix's, as wings that match the market's are not thin."""
 STAGE_SHARES = {"joint_fit": 0.55, "polish": 0.3, "diagnostics": 0.1}
 USUAL_ITERATIONS = 5
 FIRST_DAMPING = 300.0
-"""The rows that hold the dynamics are far from linear at the start, and a bold first step ends in a worse valley."""
+"""The initial Levenberg–Marquardt damping.
+
+It is high because the dynamics' residuals are far from linear at first, and a long step ends in a worse minimum.
+"""
 RESTART_DAMPING = 200.0
 """The least damping with which a descent starts on a new loss. A bolder step would only be tried and refused."""
 POLISH = partial(minimise, tolerance=0.02, early_stop_from=2, iterations=15)
 RESUMED_DAMPING, RESUMED_POLISH = 3000.0, partial(POLISH, tolerance=0.03, early_stop_from=1)
-"""Minutes on, the levels have moved and the shapes hardly at all, so short steps are enough. The tolerance is above
-what the earlier fit left undone, so a refit follows only the market."""
+"""The damping and the minimiser for refitting minutes after an earlier fit.
+
+The levels have moved and the shapes hardly at all, so short steps are enough. The tolerance is above the gain that the
+earlier fit left untaken, so a refit moves only if the market has.
+"""
 MOST_DRIFT, MOST_DRIFTS = 0.15, 6
-"""If the real pricer finds the cost this much higher than the corrected lattices did, the polish is done again. It then
-takes short steps, since long ones would outrun the correction again."""
+"""The relative rise in cost that triggers another polish, and the most polishes that are run for that reason.
+
+The rise is from the corrected coarse lattices to the full pricer. The repeated polish takes short steps, since long
+ones would make the correction stale again.
+"""
 LEAST_INSIDE, LEAST_WEEK_INSIDE = 97.0, 90.0
-"""A fit lags if fewer of SPX's quotes are inside, in percent: of them all, or of any expiry of the first week.
+"""The least percentage of SPX quotes to price within bid and ask: overall, and in each expiry of the first week.
 
 Those expiries have few quotes and are the worst conditioned, so the whole cost can settle before they do.
 """
@@ -52,9 +61,10 @@ LEAST_GAIN, MOST_POLISHES = 0.001, 14
 
 
 def fit_joint(market: Market, choices: Choices, stages: Stages, grids: Grids, start: WarmStart | None) -> Outcome:
-    """Fit on coarse lattices, measure their error with the real pricer, and fit again with that error removed.
+    """Calibrate the joint model to a market.
 
-    A `start` of the same session already has the first two of those.
+    It fits on coarse lattices, measures their error with the full pricer, and fits again with that error removed. A
+    `start` from the same trading session stands in for the first two steps.
     """
     unknowns = Unknowns(market, choices)
     context = context_of(
@@ -138,7 +148,10 @@ def _first_steps(
     iterations: int,
     on_iteration: Callable[[], None] = lambda: None,
 ) -> Solution:
-    """Descend on a gentler loss. Far from the quotes, the final one is so steep that each step would gain little."""
+    """Take the first steps on a gentler loss.
+
+    Far from the quotes, the final loss is too steep for a step to gain much.
+    """
     dynamics.settle(objective.unknowns.factor(point))
     descend = partial(minimise, objective, loss=objective.first_loss, tolerance=0.1, damping=FIRST_DAMPING)
     return descend(point, iterations=iterations, on_iteration=on_iteration)
@@ -149,12 +162,12 @@ def _lags(fit: Fit) -> bool:
 
 
 def _lagging_expiries(fit: Fit) -> list[int]:
-    """The places of the first week's SPX expiries that have too few quotes inside."""
+    """The indices of the first week's SPX expiries that have too few quotes priced within bid and ask."""
     spx = enumerate(each for each in fit.expiries if underlying(each.root) == "SPX")
     return [i for i, each in spx if each.years < FINE_LATTICE_YEARS and each.inside_percent < LEAST_WEEK_INSIDE]
 
 
 def _ticker(advance: Callable[[float], None]) -> Callable[[], None]:
-    """The number of iterations is not known beforehand, so progress approaches 1 without reaching it."""
+    """A callback that reports progress after each iteration. Their number is unknown, so progress only approaches 1."""
     done = count(1)
     return lambda: advance(1 - np.exp(-next(done) / USUAL_ITERATIONS))

@@ -34,7 +34,7 @@ VIX_NODES, VIX_STEPS, ROUGH_VIX_STEPS = 90, 10, 3
 MODES, SLICES_A_PRODUCT = 16, 15
 NEVER_AN_OUTLIER, MOST_STRESS = 1e3, 4
 SAME_PLACE = 0.25
-"""If no parameter has moved this far, it is mostly the rows' weights that are new. A Jacobian then serves twice."""
+"""The last Jacobian is reused once if no parameter has moved further than this: mostly the weights are new."""
 
 
 class _Visit(NamedTuple):
@@ -98,7 +98,10 @@ class Objective:
         return Loss(self._outliers(options=spreads.OUTLIER, levels=spreads.OUTLIER_POINTS), steepness)
 
     def _outliers(self, *, options: float, levels: float) -> Floats:
-        """The miss beyond which each row's pull fades: in half-spreads for options, in index points for levels."""
+        """The residual beyond which each row counts as an outlier, and its influence fades.
+
+        `options` is that limit in half-spreads, and `levels` is the limit for VIX spot and futures in index points.
+        """
         of_levels = np.maximum(levels / self._tolerances, options)
         return np.concatenate([np.full(self._splits[1], options), of_levels, np.full(self._held, NEVER_AN_OUTLIER)])
 
@@ -120,7 +123,7 @@ class Objective:
         self.corrections = np.r_[*spx, vix] - self._visit(point).values
 
     def furthest_expiry(self, point: Floats, corrections: Floats) -> float:
-        """The largest of the SPX expiries' median misses, with these corrections."""
+        """The worst SPX expiry's median absolute residual, in half-spreads, with `corrections` added to the prices."""
         misses = np.abs(self._spx_quotes.misses((self._visit(point).values + corrections)[: self._splits[0]]))
         return max(float(np.median(misses[rows])) for rows in self._spx_quotes.ranges)
 
@@ -205,7 +208,10 @@ class Objective:
         return np.split(self._visit(point).values + self.corrections, self._splits)
 
     def _visit(self, point: Floats, meanwhile: Callable[[Factor], object] | None = None) -> _Visit:
-        """A descent goes on from the best point that it has tried, which is one of the last two as a rule."""
+        """The factor model and its coarse prices at `point`.
+
+        The last two results are cached, since a descent goes on from its best point, which is usually one of them.
+        """
         visit = next((each for each in self._visits if each.point is point), None)
         if visit is None:
             factor = self.unknowns.factor(point)
@@ -222,6 +228,6 @@ class Objective:
 
 
 def _modes(quotes: Slice) -> Floats:
-    """A few smooth functions of strike. Whatever a parameter does to a smile's log prices is nearly a mix of them."""
+    """A Chebyshev basis in strike, [quote, mode], that nearly spans any parameter's effect on the log prices."""
     position = np.arcsinh(np.log(quotes.strikes / quotes.forward) / quotes.deviation)
     return np.asarray(chebvander(np.interp(position, position[[0, -1]], [-1, 1]), MODES - 1))

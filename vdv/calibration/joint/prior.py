@@ -44,10 +44,13 @@ SPLINE_STIFFNESS = ((VOL, 1.5, 3.0), (RHO, 3.0, 2.0))
 FAR = DAY * np.array([150, 340])
 """The tenors over which VIX's quotes run out, and the prior stiffens."""
 EVENT_DAYS = DAY * np.array([2, 11])
-"""Before these it loosens, since one event can shape a smile there. Not for η and k: live VIX prices would be wild."""
+"""The tenors below which the prior loosens, since one event can shape a smile there.
+
+It does not loosen for η and k, or live VIX prices would be erratic.
+"""
 FAR_STIFFENING, NEAR_LOOSENING = 2.0, 0.2
 FIRST_DAY_LOOSENING = 0.4
-"""The factor on the prior's stiffness in the first day, whose smile shows an event most sharply. Not on k's."""
+"""The factor on the prior's stiffness in the first day, whose smile shows an event most sharply. k is exempt."""
 LEVEL_STIFFNESS = (3.0, 30.0)
 """The cost of a change of log ξ at an SPX expiry, where events make it jump, and anywhere else."""
 LEVEL_STIFFENS_FROM = 0.5
@@ -89,11 +92,11 @@ USUAL_MONEY_VOL = 0.15
 """The at-the-money vol that the usual m and γ go with. They are scaled in proportion to the day's own."""
 USUAL_WIDTHS, USUAL_RHO = np.array([0.45, 0.5, 0.6]), -0.98
 SLOW_SPEED, DECAY_POWER, DECAY_YEARS = 0.5, 0.42, 10 * DAY
-"""k(t) is the first plus the second over (t + the third). A shock to VIX then fades as a power of time."""
+"""The prior's k(t) is SLOW_SPEED + DECAY_POWER / (t + DECAY_YEARS), so a shock to VIX fades as a power of time."""
 
 
 def usual_coefficients(years: Floats, choices: Choices, *, money_vols: Floats) -> tuple[Floats, Floats]:
-    """The usual coefficients at these times, and 1 for each that may depart from them. A pinned one may not."""
+    """The prior's coefficients at `years`, and a mask that is 1 for each free coefficient and 0 for a pinned one."""
     shares = np.array([np.interp(np.log(years), np.log(USUAL_TENORS), each) for each in np.eye(len(USUAL_TENORS))]).T
     odds, *slopes = np.hsplit(USUAL_ODDS, USUAL_ODDS.shape[1] // CLASSES)
     usual, is_free = np.zeros((len(years), COEFFICIENTS)), np.ones(BY_TENOR)
@@ -110,7 +113,7 @@ def usual_coefficients(years: Floats, choices: Choices, *, money_vols: Floats) -
 
 
 def departure_penalty(tenors: Floats) -> Floats:
-    """The penalty's Hessian, for the departures of one tenor after another."""
+    """The Hessian of the penalty on departures from the prior, which are ordered by tenor and then by coefficient."""
     alone, between = np.zeros((2, BY_TENOR))
     for kind, of_departure, of_change in STIFFNESS:
         alone[kind], between[kind] = of_departure, of_change
@@ -131,9 +134,10 @@ def departure_penalty(tenors: Floats) -> Floats:
 
 
 def level_penalty(edges: Floats, spx_expiries: Floats) -> Floats:
-    """The Hessian of the penalty on changes of log ξ, from each cell to the next.
+    """The Hessian of the penalty on changes of log ξ, from each time cell to the next.
 
-    The last gap may be an event, or a few trading hours. So the frozen cell follows the last third of the time.
+    The last gap between expiries may be an event, or a few trading hours. So the final cell, which extrapolates, is
+    tied to the mean of log ξ over the last third of the time before it.
     """
     changes, inner = np.diff(np.eye(len(edges) - 1), axis=0), edges[1:-1]
     changes[-1, :-1] = -np.diff(np.maximum(edges[:-1] / edges[-2], 2 / 3)) * 3

@@ -18,11 +18,14 @@ SPX_HALF_SPREADS, VIX_HALF_SPREADS = (0.0002, 0.005), (0.003, np.inf)
 OUTLIER_POINTS = 0.1
 """A future that is missed by more than this pulls less, so that a stale one cannot bend the whole fit."""
 SPX_CHAIN, VIX_CHAIN = 15_000, 10_000
-"""What a whole chain counts for. Neighbouring strikes say the same thing, so more of them add nothing."""
+"""The total weight of each chain's quotes. Neighbouring strikes say the same thing, so more of them add nothing."""
 NEAREST_EXPIRY = 4.0
 """The weight of the nearest expiry's quotes. It trades most and has the fewest, and later expiries share its cells."""
 MONTHLY_POINTS, WEEKLY_POINTS, SPOT_POINTS = 0.002, 0.004, 0.3
-"""The half-spreads of VIX's levels. Weekly forwards come from wide quotes, and spot from another minute."""
+"""The half-spreads, in index points, of monthly VIX futures, weekly ones and VIX spot.
+
+Weekly forwards come from wide quotes, and spot from another minute.
+"""
 CALM_VOL = 0.2
 """Above this at-the-money vol, SPX's spreads are allowed to be wider in proportion."""
 OUTLIER, STEEPNESS = 5.0, 10.0
@@ -65,9 +68,9 @@ class Spreads:
 
     @classmethod
     def of(cls, slices: Sequence[Slice], *, half_spreads: tuple[float, float], calm_vol: float) -> "Spreads":
-        """Half-spreads in vol count as no less than the first of `half_spreads`, and level off towards the second.
+        """The spreads of these slices' quotes. `half_spreads` is a floor and a soft cap on each half-spread, in vol.
 
-        The second grows in proportion where the at-the-money vol is over `calm_vol`.
+        The cap grows in proportion where the at-the-money vol is over `calm_vol`.
         """
         tightest, widest = half_spreads
         counts = [len(quotes.strikes) for quotes in slices]

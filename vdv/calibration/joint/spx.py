@@ -32,7 +32,7 @@ With the half day, no expiry changes band during a session."""
 PRICE_GRIDS = Grids(levels=90, steps=8, frequencies=6, strikes=64), Grids(levels=64, steps=5, frequencies=6, strikes=64)
 """The grids that prices are solved on: one for the first week's expiries, and one for the rest."""
 ROUGH_GRIDS = Grids(levels=90, steps=4, frequencies=4, strikes=64), Grids(levels=30, steps=2, frequencies=4, strikes=64)
-"""A descent needs only the direction from SPX's Jacobian, so that is taken on coarser ones."""
+"""Coarser grids for the Jacobian of SPX prices, from which a descent needs only a direction."""
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class _Expiry:
 
 @dataclass(frozen=True)
 class SliceJacobian:
-    """The derivatives of a slice's prices in the leading parameters, the others being idle, kept as two factors.
+    """The Jacobian of a slice's prices, kept as two factors. It omits the later parameters, which have no effect.
 
     `weights` is [quote, frequency], and each of `blocks` is [parameter, frequency].
     """
@@ -69,7 +69,7 @@ class SliceJacobian:
 
 
 class SpxPrices:
-    """Some SPX expiries on one lattice. `origin` is Y's law today. Derivatives are float32 unless `exact`."""
+    """Prices some SPX expiries on one lattice. `origin` is Y's law today. Derivatives are float32 unless `exact`."""
 
     def __init__(
         self,
@@ -143,7 +143,7 @@ class SpxPrices:
         ]
 
     def dual(self, factor: Factor) -> Dual:
-        """The whole Jacobian is affordable for a few quotes only."""
+        """The time values with their full Jacobian, which is affordable for a few quotes only."""
 
         def jacobian() -> Floats:
             parts = (each.left_product(np.eye(len(each.weights))) for each in self.derivatives(factor))
@@ -164,7 +164,7 @@ class SpxPrices:
 
 @cache
 def _weights(grids: Grids, blocks: int) -> BSpline:
-    """What the transform on the first so many blocks adds to a time value over √K, as a function of `_position`."""
+    """The weights that turn the transform's first `blocks` blocks into time value / √K, as a spline in `_position`."""
     inverse, count = inversion(grids.frequencies, grids.strikes), blocks * LANES
     table = _interleaved(-inverse.weights[:, :count].conj() / (inverse.frequencies[:count] ** 2 + 0.25))
     return make_interp_spline(_position(inverse.log_strikes), table)

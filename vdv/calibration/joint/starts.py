@@ -19,16 +19,19 @@ SKEW_PREMIUM = 1.5
 """The log contract's variance over the at-the-money variance, roughly."""
 ROUNDS, MOST_RESCALING = 2, 1.6
 RECENT = timedelta(hours=7)
-"""The length of a session."""
+"""The length of a trading session. An earlier fit can be resumed only within this time."""
 NEAR_TIME = timedelta(minutes=30)
 NEAR, FURTHEST = 8.0, 15.0
-"""The starting error of the worst expiry, in half-spreads. Up to the first, a start of NEAR_TIME ago serves as it is.
-Beyond the second, the fit would treat that expiry as outliers."""
+"""Limits on the worst expiry's error at a warm start, in half-spreads.
+
+Up to NEAR, a start no older than NEAR_TIME is used as it is. Beyond FURTHEST the fit is not resumed, since it would
+treat that expiry's quotes as outliers.
+"""
 SPX_OPTION, VIX_OPTION, VIX_LEVEL = range(3)
 
 
 class Resumed(NamedTuple):
-    """An earlier fit's point. Unless the market `is_near` where it was, the levels of variance have been renewed."""
+    """An earlier fit's parameters. Unless the market `is_near` where it was, the forward variances are rescaled."""
 
     point: Floats
     is_near: bool
@@ -46,7 +49,7 @@ def first_point(objective: Objective, departures: Floats) -> Floats:
 
 
 def _at_the_money(objective: Objective, variances: Floats, departures: Floats, corrections: Floats) -> Floats:
-    """The point with these cells' forward variances rescaled, between each two expiries, to meet the money's vols."""
+    """The parameter vector with `variances` rescaled, between each two expiries, to match the at-the-money vols."""
     unknowns, years = objective.unknowns, np.array([0, *(quotes.years for quotes in objective.market.spx)])
     lengths, gaps = np.diff(unknowns.clock(unknowns.edges)), _next_expiries(objective)
     for _ in range(ROUNDS):
@@ -58,7 +61,7 @@ def _at_the_money(objective: Objective, variances: Floats, departures: Floats, c
 
 
 def _next_expiries(objective: Objective) -> Ints:
-    """For each cell, the place of the first SPX expiry that feels it, or else of the last."""
+    """For each time cell, the index of the first SPX expiry after the cell's start, or else of the last expiry."""
     years = [quotes.years for quotes in objective.market.spx]
     return np.minimum(np.searchsorted(years, objective.unknowns.edges[:-1], side="right"), len(years) - 1)
 
@@ -89,14 +92,20 @@ def make_warm_start(objective: Objective, point: Floats) -> WarmStart:
 
 
 def initial_departures(start: WarmStart, as_of: datetime) -> Floats:
-    """A warm start's offsets from the smooth curves. A new day resets the first week, whose events have moved."""
+    """A warm start's departures from the prior, [tenor, coefficient].
+
+    On a new day the first week's events have moved, so its tenors all take the departures at seven days.
+    """
     tenors = np.arange(len(start.departures))
     first = 0 if abs(as_of - start.as_of) <= RECENT else min(int(np.searchsorted(TENORS, 7 * DAY)), len(tenors) - 1)
     return start.departures[np.maximum(tenors, first)]
 
 
 def resume(objective: Objective, start: WarmStart) -> Resumed | None:
-    """The earlier fit's point, with `objective` given its corrections. None if the market has left it behind."""
+    """The earlier fit's parameters as a starting point, or None if that fit is too old or the market has moved too far.
+
+    On success, `objective` also takes the earlier fit's price corrections.
+    """
     market, unknowns = objective.market, objective.unknowns
     if abs(market.as_of - start.as_of) > RECENT:
         return None
@@ -114,7 +123,10 @@ def resume(objective: Objective, start: WarmStart) -> Resumed | None:
 
 
 def _carried(corrections: Floats, market: Market, elapsed: float) -> Floats:
-    """The earlier fit's corrections, carried by moneyness. A new expiry has none until the real pricer has seen it."""
+    """The earlier fit's price corrections, interpolated in moneyness onto this market's quotes.
+
+    A new expiry has none until the full pricer has priced it.
+    """
     (kinds, years, moneyness), forwards = _labels(market)
     old_kinds, old_years, old_moneyness, errors = corrections
     carried, firsts = np.zeros(len(years)), np.flatnonzero(np.diff(kinds) + np.abs(np.diff(years))) + 1

@@ -1,7 +1,7 @@
-"""The rows of the joint fit beside its quotes, in one table. docs/model.md restates it.
+"""The joint fit's targets other than quotes, in one table. docs/model.md restates it.
 
-A family of rows is some figures of the model, each beside its target. A miss of one tolerance costs as much as a miss
-of one half-spread does in a quote of weight 1: `spreads` has the quotes' own weights.
+Each entry is a family of residuals: statistics of the model less their targets. A miss of one tolerance costs as much
+as a miss of one half-spread does in a quote of weight 1. `spreads` has the quotes' own weights.
 """
 
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from vdv.arrays import Floats
 from vdv.calibration.joint.dual import Dual
 
 CORNER = 4.0
-"""A bound's corner is rounded over this many tolerances, so that a descent feels it coming."""
+"""A one-sided target's penalty is smoothed over this many tolerances, so that a descent meets it gradually."""
 
 
 @dataclass(frozen=True)

@@ -22,15 +22,15 @@ TENORS = DAY * np.array(
 LONGEST_CELL = 0.2
 """The longest that a cell may be, as a share of the time gone, once that is over three days."""
 FIRST_DAY_CELLS = 3
-"""The nearest expiry has no earlier cells to shape its smile, so a cell that starts within half a day is split.
+"""The number of parts into which a time cell is split if it starts within half a day.
 
-During a session it is not. The fit would shape that smile by moving variance between the hours, and live prices later
-in the day would be wrong.
+The nearest expiry has no earlier cells to shape its smile. No cell is split while the market is open: the fit would
+shape that smile by moving variance between the hours, and live prices later in the day would be wrong.
 """
 
 
 class Unknowns:
-    """Where each unknown lies in a point, and how a point makes a `Factor`.
+    """The layout of the parameter vector, called a point, and the map from a point to a `Factor`.
 
     `departures[tenor, coefficient]` and `levels[cell]` are places in the point, which is ordered by the first cell
     that a parameter touches. A cell lies between the tenors `tenors[cell]` and the next, in the proportions
@@ -77,19 +77,22 @@ class Unknowns:
         return Factor(self.clock, self.edges, coefficients, self.ceiling)
 
     def by_parameter(self, slopes: Floats) -> Floats:
-        """The Jacobian of a figure for each cell, from its derivatives in that cell's coefficients."""
+        """The Jacobian [cell, parameter] of one value per time cell, from its `slopes` in that cell's coefficients."""
         places = self.places + self.size * np.arange(len(slopes))[:, None, None]
         jacobian = np.bincount(places.ravel(), (self.shares * slopes[..., None]).ravel(), len(slopes) * self.size)
         return jacobian.astype(float, copy=False).reshape(-1, self.size)
 
     def window_jacobians(self, window: Window) -> tuple[Floats, Floats]:
-        """The derivatives of its mean and of its slope, [time, parameter]."""
+        """The Jacobians of `window.mean` and of `window.slope`, each [time, parameter]."""
         mean, slope = np.zeros((len(window.mean_by_level), self.size)), window.slope_by_speed @ self._of_speeds
         mean[:, self.levels], slope[:, self.levels] = window.mean_by_level, window.slope_by_level
         return mean, slope
 
     def point(self, *, forward_variances: Floats, departures: Floats) -> Floats:
-        """The point with these values. `departures` has a row a tenor, and its last row serves for all later tenors."""
+        """The parameter vector with these values.
+
+        `departures` has a row per tenor, and its last serves all later tenors.
+        """
         point = np.empty(self.size)
         point[self.levels] = np.log(forward_variances)
         point[self.departures] = departures[np.minimum(np.arange(len(self.departures)), len(departures) - 1)]
@@ -97,7 +100,10 @@ class Unknowns:
 
 
 def _cell_edges(spx: Floats, vix: Floats, *, is_open: bool) -> Floats:
-    """Every expiry is an edge. The last cell is frozen, and starts once no quote depends on it."""
+    """The edges of the time cells, in years. They include every expiry.
+
+    The last cell starts once no quote depends on it, and runs to the model's end.
+    """
     marks = distinct(np.r_[0, spx, vix])
     if len(vix) and vix[-1] + WINDOW > marks[-1] + DAY:
         marks = np.r_[marks, vix[-1] + WINDOW]

@@ -20,7 +20,7 @@ DIFFERENCE_STEP = 1e-6
 
 
 class Calls(NamedTuple):
-    """VIX calls of one expiry. They pass for a slice whose every strike is over its forward."""
+    """VIX calls of one expiry, usable in place of a `Slice`. A forward of 0 makes every strike a call."""
 
     years: float
     strikes: Floats
@@ -28,7 +28,7 @@ class Calls(NamedTuple):
 
 
 class VixPrices:
-    """Prices come in the order: each slice's options, VIX spot, then the futures that settle at rising `years`.
+    """Prices VIX on a coarse lattice: each slice's options, then VIX spot, then the futures at rising `years`.
 
     `origin` is today's law of Y, if it is not at 1. Prices are linear in it, so it may also be a difference of laws.
     A `rough` Jacobian is in single precision.
@@ -70,7 +70,7 @@ class VixPrices:
         values = np.vecdot(payoffs, laws)
 
         def jacobian() -> Floats:
-            """A parameter moves the law of Y, and it moves the map from Y to VIX."""
+            """The prices' Jacobian, in two parts: through the law of Y, and through the map from Y to VIX."""
             (by_mean, by_slope), bump = unknowns.window_jacobians(window), DIFFERENCE_STEP * slope
             higher, flatter = (
                 (np.vecdot(self._payoffs(*each), laws) - values) / bump[times]

@@ -27,7 +27,7 @@ NOTABLE_PROBABILITY = 1e-3
 
 
 def run_chain(market: Market, choices: Choices, stages: Stages, grids: Grids) -> Outcome:
-    """The search for k and ρ runs the chain many times on coarse grids. Its winner is then run on `grids`."""
+    """Calibrate `lv-vix`: search for k and ρ on coarse grids, then solve again on `grids` with the best pair."""
     targets = Targets.of(market)
     with stages.run("k_and_rho") as advance:
         best = search(route_of(targets, choices, SEARCH_GRIDS), targets, choices, advance)

@@ -30,7 +30,10 @@ UPWINDED = "σ_LV is too small beside the drift, so the lattice raised it"
 def from_prices(
     *, speed: float, level: float, strikes: Floats, prices: Floats, by_time: Floats, slope: Floats, curvature: Floats
 ) -> Floats:
-    """[k(θ − K)·C_K + k·C + C_T] / (½K²·C_KK). It holds for puts as for calls. `speed` is k and `level` θ."""
+    """Dupire's local variance from option prices C: [k(θ − K)·C_K + k·C + C_T] / (½K²·C_KK).
+
+    It holds for puts as for calls. `speed` is k and `level` is θ.
+    """
     return (speed * (level - strikes) * slope + speed * prices + by_time) / (strikes**2 * curvature / 2)
 
 
@@ -77,7 +80,10 @@ class Tally:
 
 
 def repaired(law: Law, variances: Floats, levels: Floats, least: Floats, tally: Tally) -> Floats:
-    """σ_LV at `levels`, where the lattice will hold the variance rate to `least` or more."""
+    """σ_LV at `levels` from Dupire's `variances`, with bad values interpolated or clipped and counted in `tally`.
+
+    `least` is the lowest variance rate that the lattice allows at each level. Values under it are only counted.
+    """
     good = np.isfinite(variances) & (variances > 0)
     if not good.any():
         raise CalibrationError(

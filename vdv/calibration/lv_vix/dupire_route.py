@@ -23,7 +23,10 @@ NUDGE = 1e-3
 
 
 class DupireRoute:
-    """The smiles are fitted once. The surface between them, and so σ_LV, depend on k."""
+    """Finds σ_LV by Dupire's formula.
+
+    The smiles are fitted once. The surface between them, and so σ_LV, depend on k.
+    """
 
     def __init__(self, frame: VixFrame, slices: Sequence[Slice], grids: Grids, *, from_vols: bool) -> None:
         self.frame, self.grids, self.from_vols = frame, grids, from_vols
@@ -36,7 +39,10 @@ class DupireRoute:
         ]
 
     def solve(self, speed: float, *, start: VixFit | None = None) -> VixFit:
-        """σ_LV at the middle of each cell. After the last options, its RMS over their period. `start` is of no use."""
+        """The VIX dynamics for mean reversion `speed`, with σ_LV taken at the middle of each time cell.
+
+        After the last option expiry, σ_LV is its root mean square over the last period. `start` is ignored.
+        """
         frame, tally = self.frame, Tally()
         edges, lattice = frame.edges(self.grids), frame.lattice(self.grids)
         least = lattice.least_variance(frame.drift(speed, lattice.levels))[frame.periods(edges)]
@@ -59,7 +65,7 @@ class DupireRoute:
 
 @dataclass(frozen=True)
 class _Surface:
-    """The prices after the expiry at `opens`, on strikes that follow the drift."""
+    """The VIX option prices from the expiry at `opens` to the next, on strikes that move with the drift."""
 
     frame: VixFrame
     speed: float
@@ -72,7 +78,7 @@ class _Surface:
         return Law(self.frame.future(years, self.speed) + distances, law.masses)
 
     def dupire(self, years: float, nudge: float, *, from_vols: bool) -> tuple[Law, Floats]:
-        """The law, and σ_LV² at its levels by finite differences: NaN where there is none."""
+        """The law of X at `years`, and σ_LV² at its levels by finite differences: NaN where it cannot be computed."""
         times = years + nudge * np.array([-1, 0, 1])
         laws, futures = [self.law(time) for time in times], [self.frame.future(time, self.speed) for time in times]
         law, speed, level = laws[1], self.speed, self.frame.mean_level(years, self.speed)
@@ -115,6 +121,6 @@ class _Surface:
 
 
 def _derivatives(points: Floats, values: Floats) -> tuple[Floats, Floats]:
-    """The first two, by three-point differences. The second is NaN at the ends."""
+    """The first and second derivatives of `values`, by three-point differences. The second is NaN at the ends."""
     chords = np.diff(values) / np.diff(points)
     return np.gradient(values, points), np.r_[np.nan, 2 * np.diff(chords) / (points[2:] - points[:-2]), np.nan]

@@ -17,7 +17,7 @@ from vdv.model.units import DAY
 LEAST_VOL_SHARE = 0.2
 """SPX's instantaneous vol is floored at this share of VIX. A floor at zero would let SPX stand still."""
 BLEND = DAY
-"""δ, over which the projection joins the ψ before it."""
+"""δ, the time in years over which the projected terminal curve is blended with the ψ before it."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,11 @@ class Coupled:
 
     @classmethod
     def floored(cls, vix: Diffusion, exact: Floats) -> "Coupled":
-        """The floor comes after the backward sweep, so that its error stays within the windows that it touches."""
+        """The coupling with the `exact` ψ floored.
+
+        The floor is applied after the backward sweep, so that its error stays within the 30-day windows that it
+        touches.
+        """
         psi = np.maximum(exact, (LEAST_VOL_SHARE * vix.lattice.levels) ** 2)
         return cls(vix, psi, measure_consistency(vix, psi, floored=exact < psi))
 

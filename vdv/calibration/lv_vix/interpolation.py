@@ -41,7 +41,7 @@ class Law:
         return np.where(strikes < forward, self.puts(strikes), self.calls(strikes))
 
     def on(self, levels: Floats) -> "Law":
-        """Each mass shared between its two neighbours among `levels`, which keeps the prices at those strikes."""
+        """This law moved onto `levels`. Each mass is split between its two neighbours, which keeps the prices there."""
         position = np.interp(self.levels, levels, np.arange(len(levels)))
         lower = np.minimum(position.astype(int), len(levels) - 2)
         upper = self.masses * (position - lower)
@@ -59,7 +59,10 @@ class Bridge:
 
     @classmethod
     def between(cls, earlier: Law, later: Law, *, futures: tuple[float, float], speed: float, years: float) -> "Bridge":
-        """The paper's linear system is diagonal in ν², so it is solved strike by strike."""
+        """The bridge from the `earlier` law to the `later`, `years` apart.
+
+        The paper's linear system is diagonal in ν², so it is solved strike by strike.
+        """
         strikes = futures[0] + (later.levels - futures[1]) * np.exp(speed * years)
         earlier = earlier.on(strikes)
         gain = Law(strikes, later.masses).time_values(strikes, futures[0]) - earlier.time_values(strikes, futures[0])
@@ -72,7 +75,10 @@ class Bridge:
         return cls(earlier, variance, variance != wanted)
 
     def at(self, elapsed: float) -> Law:
-        """The step's transpose, which acts on probabilities: they stay positive, and so prices convex."""
+        """The law of K̃ at `elapsed` years after the earlier expiry.
+
+        The implicit step is transposed to act on probabilities. They stay positive, so prices stay convex.
+        """
         down, up = (elapsed * rates for rates in self._rates)
         bands = np.array([-down, 1 + down + up, -up])
         return Law(self.earlier.levels, np.asarray(solve_banded((1, 1), bands, self.earlier.masses), dtype=float))

@@ -51,7 +51,10 @@ class LocalVolFit:
         return VixFit(speed, frame.diffusion(speed, self.grids, local_vol), log_vols, warnings=warnings)
 
     def _first_guess(self, speed: float) -> Floats:
-        """One skewed curve for all expiries, at the level that mean reversion damps to their median vol."""
+        """Starting spline coefficients of log σ_LV: one skewed curve for all expiries.
+
+        Its level is the median of the at-the-money vols, each corrected for the damping by mean reversion.
+        """
         damped = [
             quotes.money_vol * np.sqrt(-2 * speed * quotes.years / np.expm1(-2 * speed * quotes.years))
             for quotes in self.slices

@@ -34,7 +34,10 @@ def fitted_law(quotes: Slice, levels: Floats, *, future: float, ceiling: float) 
 
 
 class _Smile:
-    """The splines correct a Gumbel law of log X, which has VIX's steep low side and its power tail."""
+    """The least-squares problem for one smile, in which splines correct the log density of a Gumbel law of log X.
+
+    That law has VIX's steep low side and its power tail.
+    """
 
     def __init__(self, quotes: Slice, levels: Floats, future: float, ceiling: float) -> None:
         distances = np.log(levels / future) / quotes.deviation

@@ -66,7 +66,7 @@ def search(route: Route, targets: Targets, choices: Choices, advance: Callable[[
 
 
 def _best_correlation(coupled: Coupled, targets: Targets, *, start: float) -> tuple[float, Floats]:
-    """Vols are nearly linear in ρ, so a secant through the last two trials points at the best one."""
+    """The ρ that fits SPX best, and its vol errors. Vols are nearly linear in ρ, so the search takes secant steps."""
     tried = [(rho, _vol_errors(coupled, targets, rho)) for rho in (start - np.copysign(0.02, start), start)]
     for _ in range(8):
         (earlier, earlier_errors), (rho, errors) = tried[-2:]

@@ -16,17 +16,20 @@ from vdv.model.interpolation import option_payoffs
 from vdv.model.units import DAY, POINTS, WINDOW, model_life
 
 SHORTEST_SPX = 5 * DAY
-"""Nearer expiries are priced by weekends and events, of which two constants know nothing."""
+"""The shortest SPX expiry to fit. Nearer ones depend on weekends and events, which constant k and ρ cannot capture."""
 SPX_EXPIRIES = 8
 OUTLIER, NEVER = 3.0, 1e4
-"""The error, in half-spreads, beyond which a quote's pull fades. A constraint's never does."""
+"""The error, in half-spreads, beyond which a residual's influence fades: OUTLIER for quotes, NEVER for constraints."""
 TIGHTEST = 0.002
 """The half-spread, in index points, with which a locked or tighter quote is weighted."""
 
 
 @dataclass(frozen=True)
 class Targets:
-    """The futures curve, the VIX options for σ_LV, the SPX options for k and ρ, and the last that they speak for."""
+    """What `lv-vix` is fitted to: the futures curve, VIX options for σ_LV, and SPX options for k and ρ.
+
+    `spx_horizon` is the last SPX expiry that counts as calibrated.
+    """
 
     frame: VixFrame
     vix: tuple[Slice, ...]

@@ -37,7 +37,7 @@ class VixFrame:
 
     @property
     def span(self) -> Span:
-        """Densest a little under the curve, where the law of X has its steep side."""
+        """The range of the VIX lattice. Nodes are densest a little under the futures, on the steep side of X's law."""
         lowest = float(self.futures.min())
         return Span(low=lowest / 3, high=2.5 * self.ceiling, centre=0.8 * float(np.median(self.futures)), width=0.32)
 
@@ -45,7 +45,7 @@ class VixFrame:
         return self.span.lattice(float(self.futures[0]), grids.levels)
 
     def periods(self, edges: Floats) -> Ints:
-        """The period whose coefficients hold on each cell."""
+        """For each time cell between `edges`, the index of the period between VIX expiries that it lies in."""
         return np.searchsorted(self.times[1:-1], edges[:-1], side="right")
 
     def edges(self, grids: Grids) -> Floats:
@@ -86,7 +86,10 @@ class VixFrame:
 
 @dataclass(frozen=True)
 class VixFit:
-    """What a route to σ_LV makes of one k. `log_vols` are the splines' coefficients by period, where it has any."""
+    """The VIX dynamics fitted for one k.
+
+    `log_vols` are log σ_LV's spline coefficients by period, or None for Dupire.
+    """
 
     speed: float
     diffusion: Diffusion

@@ -1,4 +1,4 @@
-"""Dates and times in a table's cells, in figures or words. 03/04/2025 keeps both readings until one is ruled out."""
+"""Dates and times in a table's cells, in digits or words. 03/04/2025 keeps both meanings until one is ruled out."""
 
 import re
 import unicodedata
@@ -30,7 +30,7 @@ _FIGURES = re.compile(
     r"(?:(?:t|,? |_|:)(\d\d?)[:.](\d\d)(?:[:.](\d\d)(?:[.,]\d*)?)? ?(?:([ap])\.?m\.?)? *(.*))?"
 )
 LANGUAGES = "ar cs da de el es fi fr he hi hu id it ja ko ms nb nl pl pt ro ru sv th tr uk vi zh zh_Hant"
-"""Cboe's download is dated in the browser's language. No two of these give one name to different months."""
+"""Languages of month names, as Cboe dates its download in the browser's. No name means two months among these."""
 _ENGLISH = "january february march april may june july august september october november december"
 ENGLISH_MONTHS = {word: month for month, name in enumerate(_ENGLISH.split(), 1) for word in (name, name[:3], name[:4])}
 _HALVES = {spelling: f"{half}m" for half in "ap" for spelling in (f"{half}m", f"{half}.m.", f"{half}. m.")}
@@ -55,7 +55,7 @@ _OFFSET = re.compile(r"(?<=[^\W\d]|[ (])[+-] ?\d\d?(?::?[03]0)?(?![\d-])")
 
 @lru_cache(maxsize=16_384)
 def readings(text: str) -> dict[Order, date]:
-    """What the text is if the table writes its dates in each order. Midnight stands for the date alone."""
+    """The date or time that the text means under each day-month-year order that fits. Midnight gives a plain date."""
     if len(text) > 100:
         return {}
     line = text.lower() if text.isascii() else folded(text)
@@ -80,7 +80,7 @@ def day_of(moment: date) -> date:
 def column_dates(
     table: Table, column: Column, as_of: datetime | None, *, plausible: Callable[[date], bool]
 ) -> list[date | None]:
-    """The column's distinct values. Raises SnapshotError for a cell that is no date, or may be either of two.
+    """The date of each distinct value in the column. Raises SnapshotError for an invalid or ambiguous date.
 
     Where several orders of day, month and year suit the column, each kind of evidence in turn rules some out.
     """
@@ -121,14 +121,14 @@ def _suits_table(table: Table, order: Order) -> bool:
 
 
 def _is_coherent(table: Table, order: Order) -> bool:
-    """Whether each quote's date is before its expiry, by an option's life at most."""
+    """Whether, with dates read in this order, sampled rows' days from quote date to expiry are all within `LIFE`."""
     samples = (column.sample(200) if (column := table.get(role)) else [] for role in ("date", "expiry"))
     pairs = ([readings(text).get(order) for text in pair] for pair in zip(*samples, strict=False))
     return all((day_of(expiry) - day_of(day)).days in LIFE for day, expiry in pairs if day and expiry)
 
 
 def _is_of_day(table: Table, order: Order, day: date) -> bool:
-    """Whether the table has quotes of that day; or if it has no dates, only options that are alive then."""
+    """Whether, read in this order, the table has quotes dated `day` or, if undated, only options alive that day."""
     dated = table.get("date")
     column = dated or table.columns["expiry"][0]
     days = [day_of(moment) for text in column.distinct[0] if (moment := readings(text).get(order))]
@@ -136,7 +136,7 @@ def _is_of_day(table: Table, order: Order, day: date) -> bool:
 
 
 def _refuse_half_converted(column: Column) -> None:
-    """A spreadsheet that expects the other order converts the dates up to the 12th, wrongly, and leaves the rest."""
+    """Refuse a column in which a spreadsheet seems to have swapped day and month, in dates up to the 12th only."""
     found = {text: readings(text) for text in column.distinct[0] if text}
     if not any(len(each) == 1 for each in found.values()):
         return
@@ -150,7 +150,7 @@ def _refuse_half_converted(column: Column) -> None:
 
 
 def _of_number(text: str) -> date | None:
-    """YYYYMMDD, a spreadsheet's serial number, or a count of seconds or their fractions since 1970."""
+    """The date or time in a number: YYYYMMDD, a spreadsheet's serial, or Unix time in s, ms, µs or ns. Else None."""
     for number in numbers.readings(text):
         with suppress(ValueError):
             if 1.99e7 < number < 2.11e7 and number.is_integer():
@@ -191,7 +191,7 @@ def folded(text: str) -> str:
 
 
 def _in_figures(line: str) -> str:
-    """A folded line such as `15-mar-24` or `9 декабря 2023 г. в 13:49 gmt-5`, rewritten with its month as a number."""
+    """A lower-case date such as `15-mar-24` or `9 декабря 2023 г. в 13:49 gmt-5` rewritten as year-month-day."""
     months = ENGLISH_MONTHS if line.isascii() and _longest(ENGLISH_MONTHS, line) else _translations()[0]
     name = _longest(months, line)
     rest = line.replace(name, "#", 1) if name else ""

@@ -1,4 +1,4 @@
-"""One file's readings: a table or a document, or several of them from an archive or a workbook."""
+"""Reading one file into a `Reading` for each table or document in it. An archive or workbook may hold several."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -18,9 +18,9 @@ from vdv.market.readers.times import wanted_times
 def read_file(
     name: str | None, source: object, request: Request, budget: Budget, file_name: str | None
 ) -> list[Reading]:
-    """The parts that hold SPX or VIX. What the others hold is counted with the first of them.
+    """A `Reading` for each of the file's tables or documents that holds SPX or VIX.
 
-    Messages call the file `name`. Its own `file_name` may say what it holds.
+    The first also counts the other parts' rows. Messages call the file `name`; `file_name` may say what it holds.
     """
     found: list[Reading] = []
     skipped: list[SnapshotError] = []
@@ -56,7 +56,7 @@ def _with_quotes(found: list[Reading], skipped: list[SnapshotError]) -> list[Rea
 
 
 def _of_one_time(found: list[Reading], request: Request) -> list[Reading]:
-    """An archive with a file for each day or minute holds several times, just as one table may."""
+    """The readings at the requested time, where an archive has a file for each day or minute. Undated ones stay."""
     dated = {each: moment for each in found if (moment := each.timing.moment) and len(each.options)}
     if len(set(dated.values())) < 2:
         return found
@@ -83,7 +83,7 @@ def _newest(latest_first: list[Reading]) -> list[Reading]:
 
 @dataclass(frozen=True)
 class Glance:
-    """What tells a file's place among others: its time, when it was saved, and which chains of options it holds."""
+    """A file's summary, to match it with others: valuation time, download time, format, and roots and expiries."""
 
     as_of: datetime | None
     taken_at: datetime | None
@@ -92,7 +92,7 @@ class Glance:
 
 
 def glance_at(name: str | None, content: bytes, *, limits: Limits) -> Glance:
-    """Read a surveyed file alone. Raises SnapshotError unless it holds quotes of one time."""
+    """Summarise one file that `Survey` has checked. Raises SnapshotError unless it holds quotes of one time."""
     readings = read_file(name, content, Request(None, None, None), Budget(limits), name)
     times = [(moment, each.timing.after_hours or moment) for each in readings if (moment := each.timing.moment)]
     chains = (each.options for each in readings)

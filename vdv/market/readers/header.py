@@ -51,7 +51,7 @@ CAPTIONS = {
 
 
 class NoTableError(SnapshotError):
-    """Nothing here looks like quotes. In an archive or a workbook that holds others, that is only a warning."""
+    """A file or sheet holds no table of quotes. It is only a warning if the archive or workbook has such a table."""
 
 
 def read_table(grids: Sequence[Grid], name: str, request: Request, budget: Budget) -> Reading:
@@ -73,7 +73,7 @@ def read_table(grids: Sequence[Grid], name: str, request: Request, budget: Budge
 
 
 def _headers(grid: Grid) -> Iterator[tuple[int, Sequence[str]]]:
-    """Each row of the head. Before it comes its union with the next, if merged cells spread the names over both."""
+    """Yield (row index, cells) for each possible header: each top row, and first any two-row header that it starts."""
     for row, (upper, lower) in enumerate(pairwise([*grid.head, []])):
         merged, spanning = [], ""
         for above, below in zip_longest(upper[:MOST_COLUMNS], lower[:MOST_COLUMNS], fillvalue=""):
@@ -92,7 +92,7 @@ def _names(cells: Sequence[str]) -> list[str]:
 
 
 def _known(cells: Sequence[str]) -> int:
-    """A bare `Calls` may be a column of symbols, or only a heading, so it does not count."""
+    """The number of cells that are known column names. Symbol names do not count: `Calls` may be only a heading."""
     roles = SIDE_BY_SIDE.positions(_names(cells))
     return len({position for role in roles.keys() - {"symbol"} for position in roles[role]})
 
@@ -124,7 +124,7 @@ def _load(grid: Grid, row: int, header: Sequence[str], layout: Layout) -> Table:
 
 
 def _no_header(grids: Sequence[Grid]) -> Exception:
-    """Names the row that comes nearest to being a header, and what it lacks."""
+    """The error for a file with no header, naming the row that comes nearest to being one, and what it lacks."""
     rows = [(grid, row, cells) for grid in grids for row, cells in enumerate(grid.head)]
     known = [PLAIN.positions(_names(cells)) for _, _, cells in rows]
     if not any(len(roles) > 1 for roles in known):
@@ -154,9 +154,9 @@ def without_notes(table: Table) -> tuple[Table, dict[int, str]]:
 
 
 def captioned(table: Table, notes: Mapping[int, str]) -> tuple[str | None, Table]:
-    """The vendor whose captions are among the `notes`, by row number, and the table with a column for all they say.
+    """The vendor whose captions match `notes` (texts by row number), and the table with columns for what they state.
 
-    A row goes by the nearest caption above it, or else by the first. The table's own columns come before these.
+    A row takes the nearest caption above it, or else the first. The table's own columns are preferred to the new ones.
     """
     for vendor, patterns in CAPTIONS.items():
         said = defaultdict[str, dict[tuple[int, int], str]](dict)
@@ -178,7 +178,7 @@ def captioned(table: Table, notes: Mapping[int, str]) -> tuple[str | None, Table
 
 
 def _suspects(table: Table) -> Bools:
-    """The last few rows, and those with no digit where a contract has its expiry."""
+    """A mask of the rows that may be notes or totals: the last few, and those with no digit in their expiry."""
     keys = [column for role in ("expiry", "symbol", "strike") for column in table.columns.get(role, ())]
     key = next((column for column in keys if _DIGIT.search("".join(column.sample()))), None)
     if key is None:

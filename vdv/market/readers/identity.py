@@ -44,7 +44,7 @@ _SETTLEMENTS = {
 
 
 def contracts_of(table: Table, request: Request) -> tuple[Table, Reading]:
-    """The rows of SPX and VIX, and a reading of them that has no quotes or time yet."""
+    """The table cut to its SPX and VIX rows, and a `Reading` of their contracts, with no prices or time yet."""
     if column := symbol_column(table):
         symbols = read_symbols(column)
         names: Names | None = names_of_symbols(table, column, symbols.root)
@@ -64,7 +64,7 @@ def contracts_of(table: Table, request: Request) -> tuple[Table, Reading]:
 
 
 def symbol_column(table: Table) -> Column | None:
-    """A column named `symbol` may hold options' symbols, or only their underlying's."""
+    """The column of option symbols, or None. A column named `symbol` may hold only the underlying's ticker."""
     return table.get("symbol", lambda column: any(map(sign_of, column.sample())))
 
 
@@ -103,7 +103,7 @@ def _check_symbols(table: Table, column: Column, options: Quotes) -> None:
 
 
 def _differs(text: str, expiry: date) -> bool:
-    """The symbol rules, so a cell need only be able to mean its date, even with day and month swapped by a sheet."""
+    """Whether an expiry cell contradicts the symbol's `expiry`, even allowing for a swapped day and month."""
     days = [dates.day_of(moment) for moment in dates.readings(text).values()]
     if any(_figures(day) == _figures(expiry) for day in days):
         return False
@@ -164,7 +164,7 @@ def _signs(table: Table) -> Ints:
 
 
 def _type_column(table: Table) -> Column | None:
-    """A column named `type` may hold something else, such as the style of exercise."""
+    """The column that says call or put, or None. One named `type` may hold something else, such as exercise style."""
     return table.get("type", lambda column: any(map(_sign, column.distinct[0][:20])))
 
 
@@ -178,7 +178,7 @@ def _may_settle(moment: date) -> bool:
 
 
 def read_symbols(column: Column) -> Quotes:
-    """Symbols in any other spelling are first rewritten as OSI's. A text that is no symbol has an empty root."""
+    """The contracts that a column's symbols name, in OSI or any other spelling. A non-symbol gets an empty root."""
     cells = column.cells
     irregular = pc.invert(pc.match_substring_regex(cells, _OSI))
     if rewritten := [as_osi(text) for text in cells.filter(irregular).to_pylist()]:
@@ -195,7 +195,7 @@ def unquoted(root: NDArray[np.str_], expiry: NDArray[np.datetime64], strike: Flo
 
 
 def names_of_symbols(table: Table, column: Column, roots: Names) -> Names:
-    """A row with no symbol passes only if it is plainly another underlying's."""
+    """Each row's root, or its ticker if it has no valid symbol. Refuses such a row unless of another underlying."""
     faulty = roots == ""
     if not faulty.any():
         return roots
@@ -205,7 +205,7 @@ def names_of_symbols(table: Table, column: Column, roots: Names) -> Names:
 
 
 def names_of_columns(table: Table) -> tuple[Names | None, bool]:
-    """Each row's root or ticker, and whether they are roots: tickers are, if they tell a weekly from its monthly."""
+    """Each row's root or ticker (None with no such column), and whether they are roots, which tell SPXW from SPX."""
     # pandas calls its row numbers `index`.
     columns = [each for each in (*table.all("root"), *table.all("underlying")) if not each[0].isdecimal()]
     if not columns:
@@ -220,7 +220,7 @@ def names_of_columns(table: Table) -> tuple[Names | None, bool]:
 
 
 def roots_by_date(table: Table, underlyings: Names, expiries: NDArray[np.datetime64]) -> Names:
-    """The roots of a table that has none: by its settlement flag, or else by whether each date is a monthly's."""
+    """Each row's root, where the table gives none: from its AM/PM flag, or else whether its expiry is a monthly."""
     days, codes = np.unique(expiries, return_inverse=True)
     spx, vix = (
         np.array([name if could_list(name, day) else f"{name}W" for day in days.tolist()], dtype="U5")[codes]
@@ -233,12 +233,12 @@ def roots_by_date(table: Table, underlyings: Names, expiries: NDArray[np.datetim
 
 
 def settlement_flags(table: Table) -> Column | None:
-    """A column named `settlement` may also hold prices, or `cash`."""
+    """The column that says AM or PM settlement, or None. One named `settlement` may instead hold prices or `cash`."""
     return table.get("am_settlement", lambda column: set(map(str.lower, column.distinct[0])) <= {"", *_SETTLEMENTS})
 
 
 def unnamed_underlying(expiries: NDArray[np.datetime64], strikes: Floats, *, given: Underlying | None) -> Underlying:
-    """VIX is told by its level and its own calendar. Other indices share SPX's, so the other files must confirm it."""
+    """The underlying of a file that names none, from strikes and expiries. SPX is a guess: other indices look alike."""
     days, middle = np.unique(expiries).tolist(), np.median(strikes)
     is_thousandths = middle >= 1000 * LOWEST_VIX_STRIKE and not (strikes % 500).any()
     is_low = middle < DIVIDING_STRIKE * (1000 if is_thousandths else 1)

@@ -28,7 +28,7 @@ _BARE = [str.maketrans("", "", ", '"), str.maketrans(",", ".", ". '")]
 
 
 def numbers(table: Table, column: Column, *, percent: bool = False) -> Floats:
-    """NaN for an empty cell. Any other that is no finite number is refused. With `percent`, 18.5% is 0.185."""
+    """A column as floats, NaN for an empty cell. Refuses any other non-finite cell. With `percent`, 18.5% is 0.185."""
     values = _plain(table, column)
     if values is None:
         values = _spelled(table, column, percent)
@@ -48,7 +48,7 @@ def readings(text: str) -> Readings:
 
 
 def _plain(table: Table, column: Column) -> Floats | None:
-    """Arrow's reading, which is safe unless 4.500 might be a strike of 4500 among prices like 12,5."""
+    """The column parsed quickly by Arrow. None if that fails, or the table has commas: 4.500 may then mean 4500."""
     if any(other.has_commas for other in table.each_column()):
         return None
     with suppress(pa.ArrowInvalid):

@@ -1,4 +1,4 @@
-"""A table with one option a row, which every layout of options comes down to, and the checks that it makes sense."""
+"""Reading and checking a table with one option a row, to which every layout of options is reduced."""
 
 from collections import Counter
 from dataclasses import replace
@@ -66,7 +66,7 @@ def values(table: Table, role: str, *, percent: bool = False) -> Floats:
 
 
 def _quoted(table: Table) -> tuple[Table, tuple[str, ...]]:
-    """A table with neither bids nor asks may give one value for both."""
+    """The table and any warning, with the mid price or vol used as both bid and ask if the table has neither."""
     for present, absent in zip(SIDES, ("ask", "bid", "ask_iv", "bid_iv"), strict=True):
         found = list(table.all(present))
         if found and not table.columns.get(absent):
@@ -84,7 +84,7 @@ def _quoted(table: Table) -> tuple[Table, tuple[str, ...]]:
 
 
 def _sides(table: Table) -> dict[str, Any]:
-    """Vendors often give vols beside prices, and then only the prices count."""
+    """The bid, ask, bid_iv and ask_iv arrays by name. A row that has prices has its vols set to NaN."""
     sides = {role: _in_range(table, role, "quote", PLACEHOLDERS) for role in SIDES}
     priced = ~(np.isnan(sides["bid"]) & np.isnan(sides["ask"]))
     return sides | {role: np.where(priced, np.nan, sides[role]) for role in SIDES[2:] if table.get(role)}
@@ -169,7 +169,7 @@ def are_sides_swapped(options: Quotes) -> bool:
 
 
 def _check_repeats(table: Table, options: Quotes, keys: Ints) -> None:
-    """Refuse a table that quotes most contracts twice: it holds several times. Cleaning reports a few repeats."""
+    """Refuse a table that quotes most contracts twice, as it mixes several times. Cleaning reports a few repeats."""
     if np.count_nonzero(np.diff(np.sort(keys)) == 0) < max(0.4 * len(keys), 10):
         return
     bids, asks = options.sides()

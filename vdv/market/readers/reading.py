@@ -1,4 +1,4 @@
-"""What a layout is asked, and what it answers."""
+"""The input to a table's reader, `Request`, and its output, `Reading`."""
 
 from collections import Counter
 from dataclasses import dataclass, field, replace
@@ -25,7 +25,7 @@ class Request:
 
     @cached_property
     def time(self) -> tuple[datetime, tuple[str, ...]] | None:
-        """The snapshot's time as a moment, with a note of what had to be assumed."""
+        """`as_of` as a New York time, with warnings about what had to be assumed. None if it was not given."""
         if self.as_of is None:
             return None
         try:
@@ -44,10 +44,10 @@ def unnamed_refusal(likely: Underlying) -> SnapshotError:
 
 @dataclass(frozen=True)
 class Timing:
-    """When a file's quotes were live, and `source` says how that is known. With no `moment`, it says why not.
+    """The time of a file's quotes, `moment`. `source` says how it is known or, if it is None, why it is not.
 
-    `after_hours` is the time on a file that was taken outside the regular session. `is_vague` marks a file that gives
-    only its day, and takes its hour from the others. `doubt` is a warning about how the stamps were read.
+    `after_hours` is the file's timestamp if that is outside the regular session. `is_vague` marks a file that gives
+    only its day, and takes its hour from the other files. `doubt` is a warning about how the timestamps were read.
     """
 
     moment: datetime | None
@@ -64,12 +64,12 @@ class Timing:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Reading:
-    """One table or document, before the valuation time is settled.
+    """What was read from one table or document, before the valuation time is decided.
 
-    `name` is the file's, with that of the member or sheet.
-    `others` counts the rows of other underlyings by name, and `left_out` any further rows by reason. `vol_years` is
-    the file's own time to each row's expiry, where its vols are quoted on that. `unnamed` is the underlying that was
-    supplied or inferred for a file that names none. `is_cut` marks one that says its chain goes on.
+    `name` is the file's name, with that of the archive member or sheet. `others` counts the rows of other underlyings
+    by name, and `left_out` other omitted rows by reason. `vol_years` is the file's own time to each row's expiry, where
+    its vols are quoted on that. `unnamed` is the underlying supplied or inferred for a file that names none. `is_cut`
+    marks a file that says it is only part of a chain.
     """
 
     timing: Timing

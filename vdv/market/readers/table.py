@@ -1,4 +1,4 @@
-"""A table whose columns are known by their meaning, and whose cells know their place."""
+"""A table whose columns are looked up by role (bid, strike and so on), and whose cells keep their row numbers."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -29,7 +29,7 @@ _MISSING = pa.array(sorted(MISSING))
 
 @dataclass(frozen=True)
 class Clock:
-    """How to read a table's times. `zone` is for those with none. A time may be when the quote last changed."""
+    """How to read timestamps: the `zone` of those that name none, and whether each is its quote's last change."""
 
     zone: tzinfo | None = None
     is_last_change: bool = False
@@ -51,7 +51,7 @@ class Column:
 
     @cached_property
     def distinct(self) -> tuple[list[str], Ints]:
-        """Most columns have few values, which Python can afford to study. Each row's is `values[codes[row]]`."""
+        """The column's distinct `values`, which are cheap to loop over, and `codes`: row i is `values[codes[i]]`."""
         encoded = self.cells.dictionary_encode()
         values = ["" if value in MISSING else value for value in encoded.dictionary.to_pylist()]
         return values, encoded.indices.to_numpy().astype(np.int64)
@@ -83,7 +83,7 @@ class Column:
         return f"{self.unit} {self.numbers[row]}, column {self.name[:40]}"
 
     def refuse(self, rows: Bools, message: str | Callable[[int], str]) -> None:
-        """Raise if any of these rows is marked. The message follows the cell's own text."""
+        """Raise SnapshotError if any of the mask `rows` is true, quoting each such cell and then `message`."""
         faulty = np.flatnonzero(rows)
         if len(faulty):
             problems = []
@@ -98,7 +98,7 @@ class Column:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """A table of quotes. `columns` has each role's candidates, likeliest first. `preamble` is above the header."""
+    """A table of quotes: each role's candidate `columns`, likeliest first, and the `preamble` rows above its header."""
 
     columns: Mapping[str, Sequence[Column]]
     numbers: Ints
@@ -130,6 +130,6 @@ class Table:
         return replace(self, columns={**self.columns, **roles})
 
     def column_of(self, name: str, texts: Sequence[str], codes: Ints | int = 0) -> Column:
-        """A column that the file has only by implication. Row i holds `texts[codes[i]]`."""
+        """A new column for values that the file implies but does not list. Row i holds `texts[codes[i]]`."""
         cells = pa.array(texts, pa.string()).take(np.full(len(self), codes))
         return Column(name, cells, self.numbers, self.unit, position=-1)

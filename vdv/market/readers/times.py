@@ -33,7 +33,7 @@ UNDATED = Timing(None, "the file does not give the time of its quotes")
 
 
 def timing_of(stamp: date, *, first_expiry: date | None = None) -> Timing:
-    """A stamp with no zone is New York's, and a date alone is that day's close."""
+    """The valuation time for a file's timestamp. With no zone it is New York time; a date alone is that day's close."""
     day = stamp.date() if isinstance(stamp, datetime) else stamp
     if not calendar.FIRST_DAY + timedelta(weeks=1) < day < calendar.LAST_DAY - timedelta(weeks=1):
         return Timing(None, f"its date, {day}, is outside the calendar")
@@ -61,7 +61,7 @@ def timing_of(stamp: date, *, first_expiry: date | None = None) -> Timing:
 
 
 def wanted_times(moments: Sequence[datetime], as_of: datetime | None, *, has_repeats: bool) -> Bools:
-    """The times up to a quarter of an hour before `as_of`; or its whole day, if that holds each contract once."""
+    """A mask of the `moments` up to 15 minutes before `as_of`, or on its day for daily or unrepeated quotes."""
     held = sorted(set(moments))
     days = {moment.date(): moment for moment in held}
     is_daily = len(days) > 1 and all(days[moment.date()] - moment <= SAME_MOMENT for moment in held)
@@ -85,9 +85,9 @@ def _is_overnight(moment: datetime, close: datetime) -> bool:
 
 
 def choose_time(table: Table, request: Request, keys: Ints, expiries: NDArray[np.datetime64]) -> tuple[Timing, Bools]:
-    """Rows that were stamped within a quarter of an hour, each contract once, are of one time: the latest.
+    """The table's quote time, and a mask of the rows of that time. `keys` identify each row's contract.
 
-    So are rows however far apart, if a stamp is a quote's last change. `keys` tell one contract from another.
+    Unrepeated rows within 15 minutes, or stamped with their last change however far apart, take the latest time.
     """
     everything, first_expiry = np.ones(len(table), dtype=bool), expiries.min().item()
     column, is_last_change = _stamp_column(table), table.clock.is_last_change
@@ -145,12 +145,12 @@ def _zone(column: Column, stamp: date, clock: Clock) -> tuple[tzinfo | None, str
 
 
 def _is_latest(keys: Ints, times: Ints | Floats) -> Bools:
-    """Whether no other row of the same contract is later."""
+    """For each row, whether no other row of the same contract has a later time."""
     return np.asarray(times == pd.Series(times).groupby(keys).transform("max"))
 
 
 def _stamp_column(table: Table) -> Column | None:
-    """A column with date and time, or else one of dates, joined to a column of times of day if there is one."""
+    """The table's column of timestamps, or else its dates, joined to its times of day if it has any. Else None."""
     if table.clock.is_last_change:  # A quote that was never made has the time 0.
         blanked = [each.rewritten(lambda text: text if text.strip("0.") else "") for each in table.all("date")]
         table = table.with_roles(date=blanked)
@@ -168,7 +168,7 @@ def _stamp_column(table: Table) -> Column | None:
 
 
 def _read_stamps(table: Table, column: Column, as_of: datetime | None, *, first_expiry: date) -> list[date]:
-    """Each of the column's distinct values. Raises SnapshotError where one is no time, or may be either of two."""
+    """The timestamp of each distinct value in the column. Raises SnapshotError for an invalid or ambiguous one."""
 
     def is_plausible(moment: date) -> bool:
         day = dates.day_of(moment)
@@ -184,7 +184,7 @@ def _read_stamps(table: Table, column: Column, as_of: datetime | None, *, first_
 
 
 def last_trade(table: Table) -> datetime | None:
-    """The quotes are no older than this. Only ISO times are looked at, as their text sorts."""
+    """The table's latest trade time, a lower bound on its quotes' time, or None. Only ISO times count: they sort."""
     if column := table.get("last_trade"):
         latest = pc.max(column.cells.filter(pc.match_like(column.cells, "20__-__-__%"))).as_py()
         if isinstance(moment := dates.readings(latest or "").get("ymd"), datetime):
@@ -205,7 +205,7 @@ def _without_midnight(text: str) -> str:
 
 
 def _clock(text: str) -> str | None:
-    """A time of day: as written, as HHMM or HHMMSS, in milliseconds, or as a spreadsheet's fraction of a day."""
+    """A time of day as text, from H:MM, HHMM, HHMMSS, milliseconds or a spreadsheet's fraction of a day. Else None."""
     if re.match(r"\d\d?:\d\d", text):
         return text
     if compact := re.fullmatch(r"(\d\d?)([0-5]\d)([0-5]\d)?", text):

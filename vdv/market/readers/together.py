@@ -1,4 +1,4 @@
-"""The files of one snapshot side by side: the time of each, and its readings at that time."""
+"""Deciding the valuation time of each file of a snapshot, in the light of the other files."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -28,7 +28,7 @@ _INFERRED = {"VIX": "has VIX's strikes and expiries", "SPX": "is taken as SPX, b
 
 
 def settle(files: Sequence[Reading], request: Request) -> list[Reading]:
-    """Each file with its valuation time in `timing`, its vols on our clock, and a warning for all that was assumed."""
+    """The readings with valuation times set, vols rescaled to vdv's times to expiry, and a warning per assumption."""
     is_all_vix = all(file.options.is_vix.all() for file in files)
     if request.underlying == "SPX" and is_all_vix and any(file.unnamed for file in files):
         raise refusal("underlying", "is SPX, but the file that names none has VIX's strikes and expiries")
@@ -47,20 +47,20 @@ def settle(files: Sequence[Reading], request: Request) -> list[Reading]:
 
 
 def _lacking_pages(file: Reading, files: Sequence[Reading]) -> list[str]:
-    """Said once, of a chain's last file, if none of its files ends it."""
+    """A warning that pages are missing, given for a chain's last file only, if every page says that more follow."""
     is_vix = file.options.is_vix.all()
     pages = [each for each in files if each.format == file.format and each.options.is_vix.all() == is_vix]
     return [_PART] if file is pages[-1] and all(page.is_cut for page in pages) else []
 
 
 def _is_the_spx_of_a_pair(file: Reading, files: Sequence[Reading]) -> bool:
-    """The only index chain beside VIX options, with strikes in fives, which SPY's and XSP's are not."""
+    """Whether the file is likely SPX: all other options are VIX, and its strikes are in fives, unlike SPY or XSP."""
     others = [each.options for each in files if each is not file and len(each.options)]
     return bool(others) and all(each.is_vix.all() for each in others) and not (file.options.strike % 5).any()
 
 
 def _has_left_spot(reading: Reading, taken: datetime) -> bool:
-    """Whether an overnight file's front forward is too far from its spot, the last close, to be of that time."""
+    """Whether an overnight file's front SPX forward is too far from its spot, the last close, to be of that close."""
     if reading.spx_spot is None or not timing_of(taken).is_live_overnight:
         return False
     close = np.datetime64(last_close(taken).date())
@@ -76,10 +76,10 @@ def _has_left_spot(reading: Reading, taken: datetime) -> bool:
 
 
 def _overnight(file: Reading, files: Sequence[Reading], moved: Sequence[datetime]) -> Timing:
-    """An overnight file is live if it was taken with one whose forwards have `moved` since the close, as it may be.
+    """The file's timing. An overnight file is live if taken near a time in `moved`, when forwards had left the close.
 
-    Otherwise it follows one of minutes apart that shows the last close, as it may have no expired series. VIX has
-    one on a single night a week, so it follows for longer.
+    Otherwise it is valued at the last close if a file taken minutes apart is, since it may list no expired series to
+    show that itself. VIX has an expired series on only one night a week, so for a VIX file the gap may be an hour.
     """
     timing = file.timing
     if (taken := timing.after_hours) and any(abs(taken - each) < SAME_VISIT for each in moved):
@@ -147,7 +147,7 @@ def _settled(reading: Reading, own: Timing, timings: Sequence[Timing], request: 
 
 
 def _lists_front_future(reading: Reading, moment: datetime) -> bool:
-    """Settlements of that day begin with its front month, which is the most that their content can show."""
+    """Whether a file of futures alone starts with a front contract of that day, the only check of its date possible."""
     if len(reading.options):
         return False
     day = moment.date()
@@ -168,7 +168,7 @@ def _advice(reading: Reading, known: datetime | None) -> str:
 
 
 def _on_our_clock(reading: Reading, moment: datetime) -> Quotes:
-    """Vols that keep the total variance which the file gives them, and so their prices."""
+    """The options with vols rescaled from the file's times to expiry to vdv's, keeping total variance and so prices."""
     options, theirs = reading.options, reading.vol_years
     if theirs is None:
         return options

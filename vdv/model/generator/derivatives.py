@@ -35,8 +35,11 @@ COMPENSATOR, AHEAD_BY_SIZE, BEHIND_BY_SIZE = range(3)
 # What a step's forward states leave for each class and node: the carry, and each stage's source for each of those sums.
 SOURCES = 1 + 2 * LIFT_SUMS
 FLOOR, MAGNIFICATION = 2.0**-10, 2.0**30
-"""Some processors are a hundred times slower on the smallest numbers. So vectors start magnified, and the floor is
-added to them as they die away. In single precision, even their products then stay clear of that range."""
+"""Guards against subnormal numbers, on which some processors are a hundred times slower.
+
+Vectors start multiplied by MAGNIFICATION, and FLOOR is added to them as they decay. Even their products in single
+precision then stay clear of the subnormal range.
+"""
 
 
 class ChainRule(NamedTuple):
@@ -81,7 +84,10 @@ class ChainRule(NamedTuple):
 
 
 class Payments(NamedTuple):
-    """Backward solution `owners[k]` gains the rows `payoffs[k]` at the time `marks[k]`. Neither list ever falls."""
+    """The payoffs of a backward sweep: solution `owners[k]` receives `payoffs[k]` at the time of index `marks[k]`.
+
+    `marks` and `owners` are both in non-decreasing order.
+    """
 
     payoffs: Floats
     marks: Ints
@@ -117,7 +123,10 @@ def _respond(
 
 @kernel
 def _lift_sources(sources: Floats, states: Floats, lifts: Floats, terms: Floats, exponents: Floats) -> None:
-    """The forward half of the responses to the lifts, which backward solutions share. `exponents` are the lifts'."""
+    """Fill `sources` with the forward half of the sensitivities to VIX's jumps, which all backward solutions share.
+
+    `exponents` holds only the rows for those jumps.
+    """
     classes, size, _ = lifts.shape
     for kind in range(classes):
         moment, stretch = load(exponents, 2 * kind), load(exponents, 2 * kind + 1)
@@ -147,7 +156,10 @@ def _lift_sources(sources: Floats, states: Floats, lifts: Floats, terms: Floats,
 def _respond_to_lifts(
     responses: Floats, sums: Floats, sources: Floats, solution: Floats, stage: Floats, terms: Floats
 ) -> None:
-    """Add the lifts to `responses`, and fill their own `sums`. More variance in S means more lifts too."""
+    """Add the sensitivities to VIX's jumps to `responses`, and fill their `sums`.
+
+    More SPX variance means more jumps.
+    """
     classes, size, _ = terms.shape
     for kind in range(classes):
         first, second, by_moment, by_stretch, by_size = zero(sums), zero(sums), zero(sums), zero(sums), zero(sums)
@@ -170,7 +182,10 @@ def _respond_to_lifts(
 
 @kernel
 def _sum_over_nodes(sums: Floats, responses: Floats, weights: Floats, bounds: Ints) -> None:
-    """Three rows at a time, since each then waits on its own last sum for a third as long."""
+    """Fill `sums` with the weighted sums of `responses` over the nodes.
+
+    Three rows are summed at a time, so that the processor waits a third as long on each previous addition.
+    """
     size = weights.shape[1]
     for response in range(len(bounds) - 1):
         last = bounds[response + 1] - 1
@@ -210,7 +225,10 @@ def sweep_derivatives(
     chain_rule: ChainRule,
     derivatives: Floats,
 ) -> None:
-    """Add to `derivatives`, rows [backward solution, parameter], for X starting from `law`."""
+    """Add the derivatives of the expected `payments` to `derivatives`, [backward solution, parameter].
+
+    X starts from the distribution `law`.
+    """
     (times, cells), (payoffs, marks, owners), rule = steps, payments, chain_rule
     (_, classes, size, _), rows, weighted = generator.lifts.shape, exponent_rows(generator), rule.weights.shape[1]
     factors, state, scratch = (

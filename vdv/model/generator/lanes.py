@@ -52,7 +52,10 @@ def reciprocal(value: Lanes) -> Lanes:
 
 @kernel
 def zero_rows(count: int, like: Floats) -> Floats:
-    """Rows of the same kind as `like`'s. They start on a 64-byte cache line, so that no register straddles two."""
+    """`count` rows of zeros, of the same kind as `like`'s.
+
+    They are 64-byte aligned, so no load straddles cache lines.
+    """
     size = count * (BLOCK if like.ndim > 1 else 1)
     padded = np.zeros(size + LANES, like.dtype)
     skip = -np.int64(padded.ctypes.data) % 64 // like.itemsize
@@ -85,7 +88,7 @@ class _Model(models.PrimitiveModel):  # type: ignore[misc]
 
 
 class _Parts(NamedTuple):
-    """Two vectors of LLVM's. A real number has no `imaginary` one."""
+    """The real and imaginary parts of a value, as LLVM vectors. `imaginary` is None for a real number."""
 
     real: ir.Value
     imaginary: ir.Value | None

@@ -42,13 +42,13 @@ def new_factors(generator: Generator, exponents: Floats) -> Floats:
 
 @kernel
 def new_scratch(generator: Generator, like: Floats) -> Floats:
-    """What `advance` works in: a row for each node, which it leaves at its first stage, and one for each lift."""
+    """Workspace for `advance`: a row per node, where it leaves its first stage, and a row per type of VIX jump."""
     return zero_rows(generator.down.shape[1] + generator.lifts.shape[1], like)
 
 
 @kernel
 def spx_rate(variances: Floats, exponents: Floats, first: int, cell: int, node: int) -> Lanes:
-    """Σ variance·exponent. `first` is the cell's first row in `exponents`."""
+    """SPX's term of the generator at one node, Σ variance·exponent. `first` is the cell's first row in `exponents`."""
     total = zero(exponents)
     for part in range(variances.shape[1]):
         total = total + variances[cell, part, node] * load(exponents, first + 1 + part)
@@ -57,7 +57,7 @@ def spx_rate(variances: Floats, exponents: Floats, first: int, cell: int, node: 
 
 @kernel
 def factorise(factors: Floats, generator: Generator, exponents: Floats, cell: int, scale: float) -> None:
-    """Eliminate I − scale·Lᵀ on one cell, from the lowest node up."""
+    """Fill `factors` with the factorisation of I − scale·Lᵀ in one time cell, eliminating from the lowest node up."""
     downs, ups, tilt_downs, tilt_ups, variances, lifts = generator
     size, classes, first = downs.shape[1], lifts.shape[1], cell * exponent_rows(generator)
     width, of_lifts = LIFTS + 2 * classes, first + 1 + variances.shape[1]
@@ -129,7 +129,7 @@ def solve_backward(factors: Floats, vector: Floats, own: float, other: Floats, w
 
 @kernel
 def advance(factors: Floats, state: Floats, scratch: Floats, is_backward: bool) -> None:
-    """One step of `state`: a law forward in time, or a value backward."""
+    """Advance `state` by one time step, in place: a distribution forward in time, or a value backward."""
     stage, flows = scratch[: len(state)], scratch[len(state) :]
     if is_backward:
         solve_backward(factors, stage, 0.0, state, 1.0, flows)

@@ -25,7 +25,11 @@ INTENSITY, AHEAD, BEHIND, LIFT_COLUMNS = range(4)
 
 
 class Generator(NamedTuple):
-    """Coefficients by [cell, node], but `variances` [cell, part, node] and `lifts` [cell, class, node, column]."""
+    """The generator's coefficients, as tables by time cell and lattice node.
+
+    Each is [cell, node], except `variances`, [cell, part of the variance, node], and `lifts`, [cell, type of jump,
+    node, column].
+    """
 
     down: Floats
     up: Floats
@@ -42,7 +46,10 @@ class Generator(NamedTuple):
         return cls(down, up, no_tilt, no_tilt, np.zeros((cells, 0, nodes)), lifts)
 
     def with_spx(self, tilts: tuple[Floats, Floats], variances: Floats) -> "Generator":
-        """Add SPX to it. `tilts` are the rates of a drift equal to the covariance of the two diffusions."""
+        """This generator with SPX added.
+
+        `tilts` are the rates of a drift equal to the covariance of the two diffusions.
+        """
         return self._replace(tilt_down=tilts[0], tilt_up=tilts[1], variances=np.ascontiguousarray(variances))
 
     def on(self, cells: Ints | slice) -> "Generator":

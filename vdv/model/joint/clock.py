@@ -20,29 +20,32 @@ NIGHT = 0.45
 A monthly expiry, which settles at the open, lies 0.44 to 0.53 of the way from Thursday's variance to Friday's.
 """
 SESSION, NIGHTS = 6.5 / 24, 7
-"""A session's length in days. Nights are told from sessions for so many days, as far as they matter."""
+"""A trading session's length in days, and the number of days ahead for which nights are modelled separately."""
 SESSION_PACES, SHAPED_SESSIONS = {time(11, 30): 1.32, time(14): 0.98, time(16): 0.705}, 2
-"""The pace up to each time of a session, against the session's mean. So many sessions have this shape.
+"""The variance rate up to each time of day, over the session's mean, and how many coming sessions have this shape.
 
 On 23 days of summer 2026, the same-day expiry's variance for each minute left was at 14:15 a median 0.74 of the
 morning's (github.com/pkirsanov/research-lab). These are an even decline that has that ratio.
 """
 EVENT_YEARS, EVENT_STEPS = DAY / 24, 4
-"""An event's variance arrives within this time, which the solvers cross in so many steps."""
+"""The time, in years, within which an event's variance arrives, and the number of solver steps that cross it."""
 BUSINESS_CLOCK_DAYS = 100
 """The days over which nights and weekends are modelled. Further out, business time keeps pace with the calendar."""
 
 
 @dataclass(frozen=True)
 class BusinessClock:
-    """Piecewise linear between `breaks`, where it shows `ticks`. An ordinary week keeps its calendar length."""
+    """The map from calendar time to business time, both in years. It is linear between the points (`breaks`, `ticks`).
+
+    An ordinary week keeps its calendar length.
+    """
 
     breaks: Floats
     ticks: Floats
 
     @classmethod
     def starting(cls, as_of: datetime) -> "BusinessClock":
-        """A day runs from 16:00 in New York on the day before."""
+        """The business clock that starts at `as_of`. Each day runs from 16:00 in New York on the day before."""
         today = as_of.astimezone(calendar.NEW_YORK).date()
         days = [today + timedelta(days=offset) for offset in range(BUSINESS_CLOCK_DAYS)]
         to_come = [day for day in days if calendar.is_trading_day(day) and calendar.closing_time(day) > as_of]
@@ -55,7 +58,10 @@ class BusinessClock:
         return cls(breaks, np.r_[0, np.cumsum(paces[changes] * np.diff(breaks))])
 
     def with_events(self, starts: Floats, sizes: Floats) -> "BusinessClock":
-        """The clock that also runs through each of `sizes`, from each of `starts`. One may have begun already."""
+        """This clock with events added: `sizes` of extra business time, from `starts`.
+
+        An event may have begun already.
+        """
         if not len(starts):
             return self
         steps = starts[:, None] + np.linspace(0, EVENT_YEARS, EVENT_STEPS + 1)

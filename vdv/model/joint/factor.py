@@ -29,16 +29,16 @@ from vdv.model.lifts import Lifts
 from vdv.model.units import WINDOW
 
 JUMP_SIGNS = np.array([-1.0, -1.0, 1.0])
-"""The sign of m in each class of jump: a crash, a fall and a rise."""
+"""The sign of the mean m for each class, or type, of SPX jump: a crash, a fall and a rise."""
 LIFTING = 2
-"""The first so many classes lift Y."""
+"""The number of jump types, counted from the first, that also make Y jump up."""
 LEAST_SIZE = 0.002
 """Added to |m|. Smaller jumps would be a second diffusion, with thousands of them to simulate for each path."""
 MOST_VOL = 20.0
 """η levels off towards this, so that no parameter can make the equations too stiff to solve."""
 SPAN = Span(low=0.02, high=1000.0, centre=0.7, width=0.9)
 CEILING, CEILING_VOL = 90.0, 1.75
-"""η and the lifts taper off around this Y, or sooner if that puts SPX's vol over the second, as in a crisis.
+"""η and Y's jumps taper off around Y = CEILING, or where SPX's vol reaches CEILING_VOL if lower, as in a crisis.
 
 No quote reaches further, so a fit could hide variance there. And Y never meets the top of a lattice.
 """
@@ -56,12 +56,15 @@ LIFTS = slice(FALLS.stop, FALLS.stop + LIFTING)  # log μ
 LEVEL = LIFTS.stop  # log ξ
 COEFFICIENTS = LEVEL + 1
 BY_TENOR = LEVEL
-"""The first so many, all but ξ, are fitted at fixed tenors."""
+"""The number of coefficients that are fitted at fixed tenors: all but the last, ξ."""
 
 
 @dataclass(frozen=True)
 class Shapes:
-    """The functions of Y that the coefficients multiply, at `levels` of any shape, with the function's axis last."""
+    """The basis functions of Y that the coefficients multiply, at `levels` of any shape.
+
+    The last axis is the function.
+    """
 
     levels: Floats
     ceiling: float
@@ -76,14 +79,17 @@ class Shapes:
 
     @cached_property
     def jump(self) -> Floats:
-        """A constant, then log Y below 1 and log Y above it. Both level off, and their corners are rounded."""
+        """The basis for a jump's log odds: a constant, log Y below 1 and log Y above 1.
+
+        The logs are smoothed and level off.
+        """
         level = np.tanh(np.log(self.levels) / 2)
         size = np.hypot(level, 0.15) - 0.15
         return np.stack([np.ones_like(level), level - size, level + size], axis=-1)
 
     @cached_property
     def lift(self) -> Floats:
-        """√Y, steepening at the ceiling so that no lift goes far past it."""
+        """The scale on which Y's jumps are exponential: √Y, steepening at the ceiling so none goes far past it."""
         return np.asarray(np.sqrt(self.levels) / self.taper)
 
     @cached_property
@@ -91,7 +97,7 @@ class Shapes:
         return np.asarray(1 / (1 + (self.levels / self.ceiling) ** 2))
 
     def mixed(self, functions: Floats, weights: Floats) -> Floats:
-        """A sum of some of these functions for each row of `weights`, [cell, node]."""
+        """The weighted sum of the basis `functions` for each row of `weights`, [cell, node]."""
         return weights @ functions.T if self.levels.ndim == 1 else (functions @ weights[:, :, None])[..., 0]
 
     def _splines(self, count: int, *, low: float, high: float) -> Floats:
@@ -103,7 +109,7 @@ class Shapes:
 
 @dataclass(frozen=True)
 class Surfaces:
-    """η and ρ by cell and node, the jumps, and the scales of their lifts."""
+    """The model's surfaces by time cell and node: Y's vol η, ρ, SPX's jumps, and the `Lifts.scales` of Y's jumps."""
 
     vol: Floats
     rho: Floats
@@ -148,7 +154,10 @@ class Window:
 
 @dataclass(frozen=True, eq=False)
 class Factor:
-    """Row i of `coefficients` holds from `edges[i]` to `edges[i + 1]`, in calendar years."""
+    """The joint model, stated in the variance factor Y.
+
+    Row i of `coefficients` holds in time cell i, from `edges[i]` to `edges[i + 1]` in calendar years.
+    """
 
     clock: BusinessClock
     edges: Floats
@@ -167,6 +176,9 @@ class Factor:
         return Factor(self.clock, self.edges[: cells + 1], self.coefficients[:cells], self.ceiling)
 
     def window(self, years: Floats) -> Window:
-        """Θ·VIX² is the integral over the next Θ of ξ·(1 + (Y − 1)·e^{−∫k})."""
+        """The linear map from Y to VIX² at each of `years`.
+
+        Θ·VIX² is the integral over the next Θ of ξ·(1 + (Y − 1)·e^{−∫k}).
+        """
         ticks = np.append(self.clock(self.edges[:-1]), np.inf), self.clock(years), self.clock(years + WINDOW)
         return Window(*window_tables(*ticks, self.forward_variances / WINDOW, self.speeds))

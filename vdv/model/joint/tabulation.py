@@ -29,7 +29,7 @@ def tabulate(factor: Factor, grids: Grids) -> tuple[Model, Floats]:
 
 @dataclass(frozen=True)
 class Mesh:
-    """The cells and nodes that suit one factor, and will do for any near it."""
+    """The time cells and the VIX lattice chosen for one `Factor`. They also serve for any factor close to it."""
 
     edges: Floats
     lattice: Lattice
@@ -80,7 +80,10 @@ def _least_variance(lattice: Lattice, square_drift: Floats) -> Floats:
 
 
 def _cell_edges(factor: Factor, grids: Grids) -> Floats:
-    """a and b have a kink wherever either end of VIX's window meets a change of ξ or of the clock's pace."""
+    """The edges of the tables' time cells, which include every kink of a and b in VIX² = a + b·Y.
+
+    A kink lies wherever either end of VIX's 30-day window meets a change of ξ or of the business clock's pace.
+    """
     changes = np.r_[factor.edges[:-1], factor.clock.breaks]
     marks = distinct(np.r_[changes, changes[changes > WINDOW] - WINDOW])
     middles = (marks[:-1] + marks[1:]) / 2

@@ -15,11 +15,14 @@ from vdv.model.timeline import Steps, distinct, graded_steps, subdivide
 from vdv.model.units import DAY
 
 CUBIC = 3
-"""The degree of a panel's polynomial in the log of the life."""
+"""The degree of the polynomial in log time to expiry on each panel (a run of knots)."""
 LAST_HOURS, LAST_WIDENING = DAY / 4, 3
 """In an expiry's last hours VIX has little time left to move, so panels may be this many times wider."""
 WILD_VARIANCE, FIRST_SHARE = 0.2, 1 / 3
-"""Where log VIX can have this variance in a cell, smiles change fastest near its end. That part gets its own panel."""
+"""If log VIX's variance in a time cell can exceed WILD_VARIANCE, its last FIRST_SHARE gets a panel of its own.
+
+Smiles change fastest in that part of the cell.
+"""
 Number = TypeVar("Number", bound=np.number)
 
 
@@ -36,7 +39,7 @@ class Knots(NamedTuple):
 
     @classmethod
     def of(cls, vix: Diffusion, expiry: float, *, shortest: float, longest: float, widest: float, grids: Grids) -> Self:
-        """The knots for lives from `shortest` to `longest`. `widest` is the width of a panel in the log of the life."""
+        """The knots for times to expiry from `shortest` to `longest`. `widest` is a panel's width in log time."""
 
         def back_through(lives: Floats) -> Steps:
             return Steps(lives, np.maximum(np.searchsorted(vix.edges, expiry - (lives[:-1] + lives[1:]) / 2) - 1, 0))
@@ -56,7 +59,7 @@ class Knots(NamedTuple):
 
 @kernel
 def stencil(log_lives: Floats, life: float, levels: Floats, level: float) -> tuple[int, int]:
-    """The first knot of the life's panel, and the first of the four levels around `level`."""
+    """The indices of the first knot in the panel that holds `life`, and of the first of four levels around `level`."""
     knot = min(max(int(np.searchsorted(log_lives, np.log(life))) - 1, 0), len(log_lives) - 2) // CUBIC * CUBIC
     return knot, first_of_four(levels, level)
 

@@ -1,4 +1,4 @@
-"""An SPX smile as a shape, and back.
+"""Converting an SPX smile to a normalised shape that interpolates well, and back.
 
 A smile's width w is Black's deviation at the same E[√S]. Its shape is log(implied deviation / w), as a function of
 asinh(log strike / (CORE·w)).
@@ -22,20 +22,20 @@ BELOW = math.ceil(math.asinh(FURTHEST_PUT / CORE) / GAP)
 STRIKES = BELOW + math.ceil(math.asinh(FURTHEST_CALL / CORE) / GAP)
 """Column number `BELOW` is at the money."""
 _COLUMNS = CORE * np.sinh(GAP * (np.arange(STRIKES) - BELOW))
-"""Their log strikes, in widths."""
+"""The log strikes of a shape's columns, in units of the smile's width."""
 REFINEMENT = 2
-"""A smile's strikes to each column."""
+"""The number of a smile's strikes for each column of a shape."""
 _NODES = CORE * np.sinh(GAP * (np.arange((STRIKES - 3) * REFINEMENT) / REFINEMENT + 1 - BELOW))
-"""Their logs, in widths."""
+"""The log strikes of a smile's nodes, in units of its width."""
 _CUBIC = np.vander(np.arange(REFINEMENT) / REFINEMENT, 4) @ np.linalg.inv(np.vander(np.arange(-1.0, 3.0)))
-"""The weights of four columns in each of the strikes from the second to the third."""
+"""Cubic weights on four neighbouring columns, for each strike between the second column and the third."""
 TAIL_MARGIN = 0.1
-"""A shape reaches this far under the time values that a smile keeps, so that its end is not felt."""
+"""A shape extends to time values this share of a smile's noise floor, so that its end does not affect prices."""
 
 
 @kernel
 def shapes_of(transforms: Complexes, frequencies: Floats, log_strikes: Floats, weights: Complexes) -> Floats:
-    """One for each transform. The other arguments are an `Inversion`'s, at whose nearest strikes each is inverted."""
+    """The smile shape of each transform. The other arguments are an `Inversion`'s, whose nearest strikes are used."""
     shapes, places, known = np.empty((len(transforms), STRIKES)), np.empty(STRIKES), np.empty(STRIKES)
     real_weights, roots = weights.view(np.float64), np.exp(log_strikes / 2)
     for row, transform in enumerate(transforms):
@@ -88,7 +88,7 @@ def _on_the_columns(places: Floats, known: Floats) -> Floats:
 
 @kernel
 def time_values(shape: Floats, width: float, forward: float) -> tuple[Floats, Floats, Floats]:
-    """Strikes, time values and their noise, outward from the forward until they fade."""
+    """A shape's strikes, time values and noise floors, out from the forward until the values sink into the noise."""
     count = len(_NODES)
     strikes, values, noise = np.empty(count), np.empty(count), np.empty(count)
     middle, ends = (BELOW - 1) * REFINEMENT, [0, 0]
@@ -105,7 +105,7 @@ def time_values(shape: Floats, width: float, forward: float) -> tuple[Floats, Fl
 
 @kernel
 def time_values_around(shape: Floats, width: float, moneyness: Floats) -> tuple[Floats, Floats]:
-    """Only the nodes that a smile reads for these strikes: two on each side. All are shares of the forward."""
+    """The strikes and time values of the two nodes on each side of each `moneyness`, all as shares of the forward."""
     is_read = np.zeros(len(_NODES), np.bool_)
     for strike in moneyness:
         above = min(max(int(np.searchsorted(_NODES, math.log(strike) / width)), 2), len(_NODES) - 2)
@@ -130,5 +130,5 @@ def _at_node(shape: Floats, width: float, i: int) -> tuple[float, float]:
 
 @kernel
 def _noise(log_strike: float, width: float) -> float:
-    """As a share of √(forward × strike)."""
+    """The noise floor of a time value at this log strike, as a share of √(forward × strike)."""
     return (PUT_NOISE if log_strike < 0 else CALL_NOISE) * width

@@ -25,7 +25,7 @@ from vdv.threads import in_parallel
 Arrays = tuple[Floats, NDArray[np.float32], Floats, Floats, Floats]
 
 RUNG_GAP, MOST_NODES_A_RUNG = 0.2, 5
-"""Rungs are at most this far apart in the logs of ψ and of VIX's vol, and in nodes."""
+"""The largest gap between rungs (the VIX levels with a stored shape): in log ψ and log vol of VIX, and in nodes."""
 HIGHEST = 6.0
 """A table reaches this many times the stored VIX."""
 
@@ -70,12 +70,12 @@ class SpxTable:
         return Smile(forward, *_smile(self._around(life, level), life, level, forward))
 
     def change(self, life: float, low: float, high: float, moneyness: Floats) -> Floats:
-        """What time values gain as VIX goes from one level to the other, at a third of the cost of the two smiles."""
+        """The change in time values as VIX goes from `low` to `high`, at a third of the cost of the two smiles."""
         self._around(life, low)
         return _change(self._around(life, high), life, low, high, moneyness)
 
     def _around(self, life: float, level: float) -> Arrays:
-        """The arrays, with every shape that this life and level are interpolated from."""
+        """The table's arrays, after computing any missing shape needed to interpolate at this life and level."""
         if self._transforms is not None:
             knot, rung = stencil(self.log_lives, life, self.rungs, level)
             self._invert(slice(knot, knot + CUBIC + 1), slice(rung, rung + 4))
@@ -120,7 +120,7 @@ def _change(arrays: Arrays, life: float, low: float, high: float, moneyness: Flo
 
 
 def _rungs(model: Model, cells: Ints, *, life: float) -> Ints:
-    """Nodes that span the levels at which VIX may start, with spot's among them.
+    """The lattice nodes at which shapes are stored. They span VIX's possible starting levels, and include spot's.
 
     VIX's vol can change quickly from node to node. A short smile feels only the nodes nearby, so its rungs are closer.
     """

@@ -23,7 +23,7 @@ from vdv.pricing.ticks.vix import VixTable
 from vdv.pricing.vix import FINE_LATTICE_YEARS
 
 MOST_BYTES = 200 * 2**20
-"""The process's memory for prepared tables, and again for its others. A day takes 100 MB, or 150 with a weekend."""
+"""The memory limit in bytes for prepared tables, and again for others. A day takes 100 MB, or 150 with a weekend."""
 SHORTEST = {"SPX": 120 * SECOND, "VIX": FINE_LATTICE_YEARS}
 """An expiry with less life than this is solved in full, which is quick so near it."""
 WIDEST_PANEL = {"SPX": 0.05, "VIX": 0.03}

@@ -17,8 +17,11 @@ from vdv.pricing.ticks.knots import Knots, interpolate, mapped_zeros
 from vdv.pricing.vix import smile_of_law
 
 EARLY, EARLY_STEPS = DAY, 16
-"""No step is longer than the time since a tick plus the first, over the second. A tick starts from a single level, and
-after a spike the drift between lifts moves that sharp law quickly."""
+"""Limits on a time step: it is at most (time since the tick + EARLY) / EARLY_STEPS.
+
+A tick starts from a single VIX level, and after a spike the drift between upward jumps moves that narrow distribution
+quickly.
+"""
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,1 @@
-"""The rows of the joint fit that quotes do not supply: how the market moves, and what it looks like later on."""
+"""The joint fit's residuals that do not come from quotes: how the market moves, and what it looks like later on."""

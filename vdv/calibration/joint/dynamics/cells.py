@@ -1,4 +1,4 @@
-"""What the model's coefficients come to in each cell of time: variances and covariances."""
+"""The variances and covariances that the model implies in each cell: a period with constant coefficients."""
 
 from dataclasses import dataclass, fields
 from functools import cache
@@ -14,7 +14,7 @@ from vdv.model.jumps import DEEP_FALL
 from vdv.model.timeline import Steps
 
 Y_NODES = np.array([0.08, 0.2, 0.35, 0.6, 1, 1.7, 3, 6, 15, 50])
-"""An average over Y is taken on these."""
+"""The levels of the variance factor Y at which averages over Y are taken."""
 GAPS = np.array([0.08, 0.05, 0.04, 0.035, 0.036, 0.041, 0.05, 0.062, 0.082, 0.11])
 """The gaps between the stored lattice's nodes near each of `Y_NODES`, roughly, as shares of Y."""
 SHORTENED = 1 / (1 + (Y_NODES / 30) ** 2)
@@ -29,10 +29,13 @@ VIX_SHARE = 0.7
 
 @dataclass(frozen=True)
 class CellFigures:
-    """The model's figures in each cell of time. The variances are rates in business time."""
+    """The model's variances, covariances and related statistics, each a vector with one value for each time cell.
+
+    A time cell is a period over which the coefficients are constant. The variances are rates in business time.
+    """
 
     forward_variance: Dual
-    """ξ, the log contract's."""
+    """ξ, the forward variance of SPX's log contract."""
     swap_variance: Dual
     """The variance of log returns, which a variance swap pays."""
     ordinary_variance: Dual
@@ -40,20 +43,30 @@ class CellFigures:
     ordinary_covariance: Dual
     """The covariance of Y with log S at Y = 1, without the large jumps."""
     elasticity: Dual
-    """The least elasticity of the ordinary variance in Y, above Y = 1. It is 1 if jumps keep their share."""
+    """The least elasticity of `ordinary_variance` in Y, above Y = 1. It is 1 if the jumps' share is constant."""
     deep_share: Dual
-    """The variance that deep falls give, over ξ. Over the swap's variance, deeper falls would soon cost no more."""
+    """The variance from falls of over 20%, as a share of ξ.
+
+    As a share of `swap_variance` it would level off, and deeper falls would soon cost the fit no more.
+    """
     under_floor: Dual
-    """How far log η² is under the floor that `tabulation` gives it. The coarse lattices would miss that floor."""
+    """How far log η² is under the floor that `tabulation` puts on it. The fit's coarse lattices have no such floor."""
     correlation: Dual
-    """VIX's correlation with SPX's whole return, over all Y. The next three make it up, in some unit of VIX."""
+    """The correlation of VIX with SPX's return, jumps included, averaged over Y.
+
+    It is `covariance` / √(`vix_variance`·`return_variance`), in which VIX has an arbitrary unit.
+    """
     covariance: Dual
     vix_variance: Dual
     return_variance: Dual
 
 
 class Cells:
-    """Averages over Y use its law as of the last `weigh`, which changes too slowly to be worth differentiating."""
+    """Computes `CellFigures` for a factor model.
+
+    Averages over Y use the distribution of Y from the last call of `weigh`, which changes too slowly to be worth
+    differentiating.
+    """
 
     def __init__(self, coarse: CoarseLattice, *, vix: float) -> None:
         self._coarse, self._unknowns, self._vix = coarse, coarse.unknowns, vix
@@ -72,7 +85,10 @@ class Cells:
 
         @cache
         def slopes() -> Floats:
-            """[figure, cell, coefficient]. A cell depends on its own coefficients alone, so all are bumped at once."""
+            """The derivatives of the fields of `CellFigures`, [field, cell, coefficient].
+
+            A cell depends only on its own coefficients, so all cells are bumped at once.
+            """
             bumped = (factor.coefficients + DIFFERENCE_STEP * np.eye(COEFFICIENTS)[:, None]).reshape(-1, COEFFICIENTS)
             return (self._measure(bumped).reshape(len(values), -1, cells) - values[:, None]).mT / DIFFERENCE_STEP
 
@@ -115,7 +131,10 @@ class Cells:
 
 
 def whole_moments(coefficients: Floats, surfaces: Surfaces, levels: Floats) -> tuple[Floats, Floats, Floats]:
-    """VIX's covariance with SPX's return, its own variance and SPX's, as rates for a unit of Y, [cell, level]."""
+    """The covariance of VIX with SPX's return, the variance of VIX and the variance of that return, jumps included.
+
+    Each is a rate per unit of Y, [cell, level].
+    """
     jumps, level = surfaces.jumps, np.exp(coefficients[:, [LEVEL]])
     intensities, (diffusive, lifts) = jumps.intensities(level)[:LIFTING], _vix_moves(coefficients, surfaces, levels)
     returns = ((1 + jumps.gains) / (1 + jumps.falls) - 1)[:LIFTING, :, None]  # E[E·(e^J − 1)]
@@ -127,14 +146,17 @@ def whole_moments(coefficients: Floats, surfaces: Surfaces, levels: Floats) -> t
 
 
 def _least_vol_squared(coefficients: Floats, surfaces: Surfaces) -> Floats:
-    """Y's drift down between lifts, times the gap between the stored lattice's nodes, both as shares of Y."""
+    """The floor on η², [cell, level], below which the stored lattice cannot resolve the diffusion.
+
+    It is Y's downward drift between jumps times the gap between that lattice's nodes, both as shares of Y.
+    """
     sizes = np.exp(coefficients[:, LIFTS].T)[..., None]
     intensities = surfaces.jumps.intensities(np.exp(coefficients[:, [LEVEL]]))[:LIFTING]
     return np.asarray(GAPS * SHORTENED * np.sum(intensities * 2 * sizes * (np.sqrt(Y_NODES) + sizes), axis=0))
 
 
 def _vix_moves(coefficients: Floats, surfaces: Surfaces, levels: Floats) -> tuple[Floats, Floats]:
-    """VIX's vol between jumps over √Y, and its mean lift in each class. VIX is nearly linear in √Y."""
+    """VIX's diffusive vol divided by √Y, and VIX's mean jump for each type of jump. VIX is nearly linear in √Y."""
     roots, lifts = np.sqrt(levels), np.exp(coefficients[:, LIFTS].T)[..., None]
     return surfaces.vol * _vix_slope(roots) / 2, lifts * _vix_slope(roots + lifts)
 

@@ -14,11 +14,14 @@ from vdv.model.units import DAY, WINDOW
 CURVE_STEPS = 4
 POINTS_BEYOND, FIRST_BEYOND = 28, 15 * DAY
 FOLLOWS_RISE = 0.5
-"""The power of a rise in SPX's forward vol that futures follow. VIX's own spread takes up the rest."""
+"""Far futures rise as this power of a rise in SPX's forward vol. The dispersion of VIX takes up the rest."""
 
 
 class Curve:
-    """Between listed futures, a straight line. Past the last, the shape of SPX's forward at-the-money vols."""
+    """Target prices for VIX futures at times where none is listed.
+
+    Between listed futures they lie on a straight line. Past the last they follow SPX's forward at-the-money vols.
+    """
 
     def __init__(self, market: Market, coarse: CoarseLattice) -> None:
         times, prices = np.array([(future.years, future.price) for future in trusted_futures(market)]).T
@@ -33,13 +36,16 @@ class Curve:
         self._futures = VixPrices(coarse, np.r_[between, beyond], steps=CURVE_STEPS)
 
     def futures(self, factor: Factor) -> tuple[Dual, Dual]:
-        """The model's own, at the times of `between` and of `beyond`."""
+        """The model's VIX futures at the times of the targets `between`, and at those of the targets `beyond`."""
         futures = self._futures.dual(factor)[1:]
         return futures[: len(self.between)], futures[len(self.between) :]
 
 
 def _forward_vols(market: Market, years: Floats) -> Floats:
-    """At-the-money forward vols around each future, over about half its life. A narrower window would follow noise."""
+    """SPX's at-the-money forward vol around each of `years`, over a window about half as long as that time.
+
+    A narrower window would follow noise.
+    """
     times, totals = np.array([(0, 0), *((quotes.years, quotes.deviation**2) for quotes in market.spx)]).T
     ends = np.minimum(1.25 * years + WINDOW, times[-1])
     starts = np.minimum(0.75 * years, 0.6 * ends)

@@ -1,4 +1,4 @@
-"""How VIX's futures, VIX's smile and SPX's vols answer a move in VIX or in SPX."""
+"""How VIX futures, the VIX smile and SPX vols respond to a move in VIX or in SPX."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -20,9 +20,12 @@ from vdv.model.units import DAY
 
 VIX_STEPS = 4
 SMILE_DAYS, SMILE_STRIKES = np.array([12, 30, 55, 95]), np.array([0.0, 0.55, 1.2])
-"""The VIX calls that are held. Their log strikes over the future are these times √years: deltas of 0.55 to 0.15."""
+"""The days to expiry and the strikes of the VIX calls whose responses are fitted to history.
+
+log(strike / future) is SMILE_STRIKES times √years, which gives deltas of 0.55 to 0.15.
+"""
 MONTH = 1
-"""The place of 30 days among those. History has VIX's vol for that life alone."""
+"""The index of 30 days in SMILE_DAYS. It is the only expiry for which history gives VIX's implied vol."""
 SHOCKS = (0.4, 5.0)
 """The Y at which VIX has fallen by about a quarter, and that at which it has about doubled."""
 LEAST_VALUE = 1e-6
@@ -39,7 +42,7 @@ class VixFigures:
     smile_slopes: Dual
     """Each call's change of vol at a fixed strike, in points for 1% in its future."""
     vol_powers: Dual
-    """The power of VIX that the month's at-the-money vol follows, in each of the `SHOCKS`."""
+    """The elasticity of VIX's 30-day at-the-money vol with respect to VIX, for each of the `SHOCKS`."""
 
 
 class VixResponses:
@@ -57,7 +60,7 @@ class VixResponses:
         self._futures = [self._prices(origin, ()) for origin in (lattice.at_spot, *self._origins[2:])]
 
     def place_strikes(self, factor: Factor) -> None:
-        """Around the model's futures, which change too slowly during a descent to be worth following."""
+        """Set the calls' strikes around the model's futures, which move too slowly in a descent to need following."""
         years, (calm, *shocked) = DAY * SMILE_DAYS, (each.values(factor)[self._of_smiles] for each in self._futures)
         strikes = calm[:, None] * np.exp(np.outer(np.sqrt(years), SMILE_STRIKES))
         self._calls = [[*map(Calls, years, strikes)]] * 2 + [[Calls(years[MONTH], each[[MONTH]])] for each in shocked]
@@ -91,7 +94,10 @@ class VixResponses:
 
 @dataclass(frozen=True)
 class SkewStickiness:
-    """The at-the-money vol's move with log SPX, over the market's skew. Black's delta assumes 1."""
+    """SPX's skew stickiness ratio: the at-the-money vol's move per unit of log SPX, over the market's skew.
+
+    Black's delta assumes a ratio of 1.
+    """
 
     options: SpxPrices
     skew_vegas: Floats
@@ -99,7 +105,7 @@ class SkewStickiness:
 
     @classmethod
     def of(cls, market: Market, unknowns: Unknowns) -> Self | None:
-        """The rows for this market, or None if no expiry near the tenors that are held has a skew."""
+        """The ratio's inputs for this market, or None if no expiry near the tenors of LEAST_STICKINESS has a skew."""
         held = [
             (near, least) for days, least in LEAST_STICKINESS.items() if (near := _skewed_near(market.spx, days * DAY))
         ]
@@ -112,12 +118,12 @@ class SkewStickiness:
         return cls(options, np.array([_skew_vega(quotes) for quotes in slices]), np.array(least))
 
     def ratios(self, factor: Factor, y_per_fall: Dual) -> Dual:
-        """The ratio at each held tenor. `y_per_fall` is Y's rise for a unit fall in log SPX."""
+        """The skew stickiness ratio at each tenor. `y_per_fall` is Y's rise for a unit fall in log SPX."""
         return self.options.dual(factor) * y_per_fall / -self.skew_vegas
 
 
 def _skewed_near(slices: Sequence[Slice], years: float) -> Slice | None:
-    """The nearest expiry with a skew, if it is within a factor of about 1.6."""
+    """The slice with a negative skew that expires nearest to `years`, or None if none is within about 1.6 times."""
     distances = [abs(np.log(quotes.years / years)) for quotes in slices]
     return next((slices[i] for i in np.argsort(distances) if distances[i] < 0.5 and _skew_vega(slices[i]) < 0), None)
 

@@ -1,4 +1,4 @@
-"""All the rows that hold the joint model's dynamics, as misses in units of their tolerances."""
+"""The residuals that constrain the joint model's dynamics, each in units of its tolerance."""
 
 from functools import lru_cache
 
@@ -23,18 +23,21 @@ VIX_OVER_MONEY = 1.2
 """VIX over the month's at-the-money vol, roughly, for a snapshot that has no VIX."""
 NODES = 48
 WEEK_WEIGHT = 2.0
-"""The coming week's correlation counts as its cells together do."""
+"""The weight of the coming week's SPX–VIX correlation. It counts as much as that week's time cells together."""
 SWAP_YEARS = np.array([0.25, 0.5, 1, 2])
-"""The lives at which a variance swap is held near its log contract. Past a year the gap may grow as √life."""
+"""The maturities at which a variance swap is kept near its log contract. Past a year the gap may grow as √years."""
 NEAR_TIME = 2.5 * DAY
 """Two trading days, in business time. Live prices see a later cell only as a part of an average."""
 
 Held = dict[str, tuple[Dual, Floats | float | None]]
-"""The model's figures by family, with their targets where `TARGETS` has none."""
+"""The model's values for each family of residuals, with their targets where `TARGETS` gives none."""
 
 
 class DynamicsRows:
-    """A pinned k or ρ is the user's own view of the dynamics, so the rows that it would fight are left out."""
+    """The joint fit's residuals on the model's dynamics, one family for each entry of `TARGETS` that applies.
+
+    A pinned k or ρ is the user's own view of the dynamics, so residuals that would conflict with it are left out.
+    """
 
     def __init__(self, market: Market, unknowns: Unknowns, choices: Choices) -> None:
         month = float(np.interp(WINDOW, *np.array([(each.years, each.money_vol) for each in market.spx]).T))
@@ -73,7 +76,7 @@ class DynamicsRows:
         return self._count
 
     def settle(self, factor: Factor) -> None:
-        """Bring up to date what the rows take as given during a descent."""
+        """Update what stays fixed during a descent: the weights for averaging over Y, and the VIX calls' strikes."""
         self.families.cache_clear()
         self._cells.weigh(factor)
         self._responses.place_strikes(factor)
@@ -82,7 +85,7 @@ class DynamicsRows:
         return joined(list(self.families(factor).values()))
 
     def _measure(self, factor: Factor) -> dict[str, Dual]:
-        """Each family's misses, by its name in `TARGETS`."""
+        """The residuals of each family, by the family's name in `TARGETS`."""
         history, cells, moves = self._choices.held_to, self._cells.figures(factor), self._responses.figures(factor)
         swap, strip = (each.sums(self._swap_weights) ** 0.5 for each in (cells.swap_variance, cells.forward_variance))
         held: Held = {
@@ -115,7 +118,10 @@ class DynamicsRows:
         return joined([covariance / (of_vix * of_spx) ** 0.5, cells.correlation])
 
     def _of_mean_reversion(self, factor: Factor, cells: CellFigures, per_vix_point: Dual) -> Held:
-        """The rows that a pinned k would fight."""
+        """The model's values and their targets for the families that depend on mean reversion.
+
+        A pinned k omits them.
+        """
         history, window = self._choices.held_to, factor.window(self._times)
         mean = Dual(window.mean, lambda: self._unknowns.window_jacobians(window)[0])
         slope = Dual(window.slope, lambda: self._unknowns.window_jacobians(window)[1])

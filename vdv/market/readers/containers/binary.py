@@ -28,7 +28,7 @@ _PLACE = _TAG + rb"""(row|c)\b(?:[^<>]*?\sr\s*=\s*["']([A-Za-z]{0,8})(\d{0,12}))
 
 
 def parquet_grid(content: bytes, budget: Budget) -> Grid:
-    """A Parquet file's table. Only the columns that a layout names are unpacked."""
+    """A Parquet file's table as a grid. Only the columns that are later asked for are unpacked."""
     with damage("Parquet file"):
         metadata = parquet.read_metadata(pa.BufferReader(content))
         groups = [metadata.row_group(index) for index in range(metadata.num_row_groups)]
@@ -64,7 +64,7 @@ def _texts(chunk: pa.Array, budget: Budget) -> Texts:
 
 
 def xlsx_sheets(members: Mapping[str, bytes], budget: Budget) -> Iterator[tuple[str, Grid]]:
-    """Each worksheet that holds anything, from the unpacked files of an xlsx archive."""
+    """The name and grid of each worksheet that is not empty, from the unpacked files of an xlsx archive."""
     members = {name: content for name, content in members.items() if not name.endswith(".bin")}
     _check_shared_strings(members, budget)
     # Packed anew, so that calamine sees only what was measured, and no count to reserve memory by.
@@ -83,7 +83,7 @@ def xlsx_sheets(members: Mapping[str, bytes], budget: Budget) -> Iterator[tuple[
 
 
 def xls_sheets(content: bytes, budget: Budget) -> Iterator[tuple[str, Grid]]:
-    """The sheets of an .xls file, read by xlrd. Calamine fills each sheet's rectangle: 500 MB for two far corners."""
+    """Each .xls sheet's name and grid, read by xlrd: calamine would take 500 MB for two cells in far corners."""
     with damage("Excel workbook, or one with a password"):
         book = xlrd.open_workbook(file_contents=content, on_demand=True, ragged_rows=True, logfile=io.StringIO())
 
@@ -101,9 +101,9 @@ def xls_sheets(content: bytes, budget: Budget) -> Iterator[tuple[str, Grid]]:
 
 
 def _check_extent(sheet: bytes, budget: Budget, rectangles: Budget) -> None:
-    """calamine fills the rectangle around a sheet's values, so two far corners would take all memory.
+    """Refuse a sheet whose values span too large a rectangle, since calamine allocates memory for all of it.
 
-    A row or a cell that does not say where it is follows the last.
+    A row or a cell whose XML gives no position is taken to follow the previous one.
     """
     row = column = height = width = filled = cells = 0
     for tag in re.finditer(_PLACE, sheet if b"sheetData" in sheet else b""):
@@ -129,7 +129,7 @@ def _check_extent(sheet: bytes, budget: Budget, rectangles: Budget) -> None:
 
 
 def _check_shared_strings(members: Mapping[str, bytes], budget: Budget) -> None:
-    """A long string is stored once, but is copied into each cell that refers to it."""
+    """Refuse a workbook whose shared strings, stored once, exceed the size limit when copied into each cell."""
     stored = b"".join(content for name, content in members.items() if _is_strings(name))
     starts = np.fromiter((match.start() for match in re.finditer(_TAG + rb"si\b", stored)), dtype=np.int64)
     lengths = np.diff(starts, append=len(stored))

@@ -17,14 +17,14 @@ from vdv.market.readers.containers.grids import HEAD_ROWS, REMARK, Grid, Texts
 
 SEPARATORS = ",;\t|"
 FILLER = f'{SEPARATORS} "\r\n\x00\x1a'.encode()
-"""What may follow a table: a spreadsheet saves every row that was ever formatted, and DOS ended a file with Ctrl-Z."""
+"""Bytes ignored after a table: spreadsheets save empty rows that were formatted, and DOS ended files with Ctrl-Z."""
 LONGEST_LINE = 2**16
 BLOCK_BYTES = 2**22
 BATCH_ROWS = 50_000
 
 
 def grids(content: bytes, budget: Budget) -> list[Grid]:
-    """The UTF-8 text as each separator would split it, the likeliest first."""
+    """One grid of the UTF-8 text for each possible separator, the likeliest separator first."""
     if b"\r" in content and content.count(b"\r") > content.count(b"\r\n"):
         content = re.sub(rb"\r\r\n|\r\n?", b"\n", content)
     last = len(content.rstrip(FILLER))
@@ -34,7 +34,7 @@ def grids(content: bytes, budget: Budget) -> list[Grid]:
 
 
 def splittings(found: Sequence[Grid], is_header: Callable[[Sequence[str]], object], budget: Budget) -> Iterator[Grid]:
-    """Yield these grids, then those of a CSV that a spreadsheet, expecting another separator, kept in one column."""
+    """Yield the `found` grids, then grids that split again a CSV which a spreadsheet kept in a single column."""
     yield from found
     for grid in found:
         lone = (cells[0] for cells in grid.head if cells and not any(cells[1:]))
@@ -84,7 +84,7 @@ def _regular(content: pa.Buffer, separator: str, width: int, positions: Sequence
 def _irregular(
     records: Iterator[tuple[int, list[str]]], separator: str, width: int, positions: Sequence[int]
 ) -> tuple[list[Texts], Ints]:
-    """A row may lack only the columns that are empty in every row, so that a lost cell shifts no other."""
+    """Chosen columns and line numbers of a ragged CSV. A row that lacks a used column is refused: cells may shift."""
     numbers, lengths, batches, used = [], [], [], 0
     while batch := list(islice(records, BATCH_ROWS)):
         for number, cells in batch:

@@ -23,10 +23,10 @@ REMARK = re.compile(
 
 @dataclass(frozen=True)
 class Grid:
-    """A table of cells. `head` is the first rows, which hold the header, and `unit` is a message's word for a row.
+    """A table of text cells. `head` is its first rows, with the header; messages call a row a `unit`, such as "line".
 
-    `below(row, positions)` gives these columns under a row of the head, and the number by which the user knows each
-    of their rows. `lines` is given if rows can differ in length.
+    `below(row, positions)` returns the columns at `positions` under `head[row]`, and their row numbers in the file.
+    `lines()` yields every row as (line number, cells). Only delimited text has it, as its rows can differ in length.
     """
 
     unit: str
@@ -35,7 +35,7 @@ class Grid:
     lines: Callable[[], Iterator[tuple[int, Sequence[str]]]] | None = None
 
     def rows(self) -> Iterator[tuple[int, Sequence[str]]]:
-        """All of them as they are written, each after its number. Names that stand above the rows are number 0."""
+        """Yield every row as (row number, cells). Column names kept apart from the rows come first, as row 0."""
         if self.lines:
             yield from self.lines()
             return
@@ -49,7 +49,7 @@ class Grid:
 def _of_columns(
     names: Sequence[str], length: int, column: Callable[[int, slice], Any], *, unit: str = "row", skipped: int = 0
 ) -> Grid:
-    """The names are row 0, so that a header among the values is found too."""
+    """A grid from column names and a column getter. The names are row 0, so a header in a later row is found too."""
 
     def below(row: int, positions: Sequence[int]) -> tuple[list[Texts], Ints]:
         columns = [texts(column(position, slice(row, None))) for position in positions]
@@ -61,7 +61,7 @@ def _of_columns(
 
 
 def of_rows(rows: Sequence[Sequence[object]], skipped: int) -> Grid:
-    """A sheet from below the `skipped` empty rows at its top. A row may stop short."""
+    """A grid of a sheet's rows, which may differ in length. `skipped` counts the empty rows above the first."""
 
     def column(position: int, part: slice) -> list[object]:
         return [row[position] if position < len(row) else "" for row in rows[part]]
@@ -79,7 +79,7 @@ def of_records(records: Sequence[Mapping[str, object]]) -> Grid:
 
 
 def of_frame(frame: Any) -> Grid:
-    """A pandas DataFrame. Its index counts as columns, since pandas makes one of the first cells of a ragged file."""
+    """A grid of a DataFrame, with its index as columns: pandas makes an index of a ragged file's first cells."""
     levels = [frame.index.get_level_values(level) for level in range(frame.index.nlevels)]
     index = [level for level in levels if level.name is not None or level.dtype.kind not in "iu"]
     index = [level for level in index if level.name is None or level.name not in frame.columns]
@@ -90,7 +90,7 @@ def of_frame(frame: Any) -> Grid:
 
 
 def texts(values: Any) -> Texts:
-    """Numbers with all their digits, times in ISO 8601, and an empty string for a missing value."""
+    """The values as Arrow strings: numbers with all their digits, times in ISO 8601, and "" for a missing value."""
     try:
         array = values if isinstance(values, pa.Array) else pa.array(values, from_pandas=True)
         array = array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
@@ -103,5 +103,5 @@ def texts(values: Any) -> Texts:
 
 
 def _text(value: object) -> str:
-    """A workbook holds 20 as a float. Written as 20.0, it would make one and a half of a typed 1.500 beside it."""
+    """A value as text, with 20.0 as "20": that decimal point would make a typed 1.500 beside it read as 1.5."""
     return "" if value is None else str(value).removesuffix(".0") if isinstance(value, float) else str(value)

@@ -1,4 +1,4 @@
-"""JSON, and the quotes in it however deep they lie."""
+"""Parsing JSON, and finding the rows of quotes in it however deeply they are nested."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -20,7 +20,7 @@ _SINGLE = {str, int, float, bool, type(None)}
 
 
 def json_in(content: bytes) -> bytes | None:
-    """The JSON that the text is, less a code fence or comment lines before it. A header like [DATE] is not JSON."""
+    """The JSON in a text, less any code fence or leading comments. None if not JSON, as with a header like [DATE]."""
     start = re.match(rb"""(?:\s*+(?:```|//)[^\n]*+\n)*+(?=\s*+(?:\{|\[\s*+(?:[\[\]{"\d]|$)))""", content[:4096])
     if start is None:
         return content if content.lstrip()[:1] == b"{" else None
@@ -38,7 +38,7 @@ def parse(content: bytes) -> Any:
 
 
 def is_own_format(value: object) -> bool:
-    """vdv's own snapshot, sound or not. Vendors' rows also lie under `options`, but deeper or each with a symbol."""
+    """Whether JSON is a vdv snapshot, valid or not. Vendors' `options` rows lie deeper, or each have a symbol."""
     if not isinstance(value, Mapping):
         return False
     rows = value.get("options")
@@ -48,7 +48,7 @@ def is_own_format(value: object) -> bool:
 
 
 def records(value: object) -> list[Record]:
-    """The objects of the innermost lists that hold quotes, each with the single values of the objects around it."""
+    """The rows of quotes in parsed JSON: the innermost lists' objects, plus the enclosing objects' scalar fields."""
     return _within(value, _SIDE, None) or _within(value, _PRICE, None)
 
 
@@ -60,7 +60,7 @@ def is_row(value: object) -> bool:
 
 
 def _within(value: object, mark: re.Pattern[str], names: object) -> list[Record]:
-    """The records under `value` that have a field like `mark`. `names` are the columns of rows that are bare lists."""
+    """The records under `value` with a field name that matches `mark`. `names` label rows that are bare lists."""
     if isinstance(value, list):
         return _listed(value, mark, names)
     if not isinstance(value, Mapping):
@@ -102,7 +102,7 @@ def _listed(items: list[Any], mark: re.Pattern[str], names: object) -> list[Reco
 
 
 def _fields(value: Record, prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """Nested fields are named as pandas names them, `details.ticker`."""
+    """Yield each (name, value) of a record, with nested objects flattened as pandas does: `details.ticker`."""
     for key, item in value.items():
         if type(item) not in _SINGLE and isinstance(item, Mapping):
             yield from _fields(item, f"{prefix}{key}."[:100])
@@ -111,7 +111,7 @@ def _fields(value: Record, prefix: str = "") -> Iterator[tuple[str, Any]]:
 
 
 def _of_frame(value: Record) -> list[Record]:
-    """pandas' `to_json` and `to_dict`: columns by name, or rows by number."""
+    """The records in the output of pandas' `to_json` or `to_dict`, keyed by column name or by row number."""
     parts = list(value.values())
     if parts and all(isinstance(part, list) and len(part) == len(parts[0]) for part in parts):
         return [dict(zip(value, row, strict=True)) for row in zip(*parts, strict=True)]
@@ -125,7 +125,7 @@ def _of_frame(value: Record) -> list[Record]:
 
 
 def _singles(value: object) -> dict[str, Any]:
-    """The underlying's own bid, ask and last trade, which Cboe gives beside the rows, are no option's."""
+    """An object's scalar fields to copy to its rows, less the underlying's bid, ask, last trade and type (Cboe)."""
     own = ("bid", "ask", "last_trade_time", "type")
     fields = value.items() if isinstance(value, Mapping) else ()
     singles = ((key, item) for key, item in fields if not isinstance(item, list | Mapping))

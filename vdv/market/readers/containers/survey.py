@@ -32,7 +32,7 @@ class Survey:
         self._gauged = 0
 
     def take(self, name: str | None, stream: IO[bytes]) -> None:
-        """Raises SnapshotTooLargeError if the files so far are over a limit, and SnapshotError if one is damaged."""
+        """Measure a file. Raises SnapshotTooLargeError if the total is over a limit, SnapshotError if damaged."""
         with inside(name):
             self._take(stream, layers=0)
 
@@ -84,9 +84,9 @@ class TooDeepError(Exception):
 
 
 class JsonGauge:
-    """Rows are a level's listed objects, as in a list of records, or the length of its lists, as in columns.
+    """Estimates the rows in streamed JSON: the most listed objects at one depth (records), or list length (columns).
 
-    JSON that is neither, but would cost as much to parse as so many rows, counts as that many.
+    JSON of any other shape counts as the number of rows that would cost as much to parse.
     """
 
     def __init__(self, *, nesting: int) -> None:
@@ -142,7 +142,7 @@ def _tally(by_depth: Ints, depths: Ints, counts: Ints) -> Ints:
 
 
 class LineGauge:
-    """Rows are the lines after the first, up to the last that holds anything. A sheet's XML has its own line end."""
+    """Counts rows in streamed text: lines after the first, to the last non-empty one, or a sheet's XML rows."""
 
     def __init__(self, *, is_sheet: bool = False) -> None:
         self.rows, self._lines, self._line_end = 0, -is_sheet, b"</c></row>" if is_sheet else b""

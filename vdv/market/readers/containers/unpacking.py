@@ -22,9 +22,9 @@ from vdv.market.readers.containers.grids import Grid, of_frame, of_records
 
 MOST_MEMBERS = 1000
 ENCODINGS = ["utf_8", "utf_16", "utf_32", "cp1252", "latin_1", "utf_16_le", "utf_16_be"]
-"""Quotes are ASCII in every Windows code page, so cp1252 and Latin-1 serve for all of those."""
+"""The encodings tried. Quotes are ASCII in every Windows code page, so cp1252 and Latin-1 serve for all those."""
 MOST_CHAOS = 1.5
-"""charset_normalizer's measure of garbled text. Its default suits prose, and refuses some tables."""
+"""The highest charset_normalizer score for garbled text that is accepted. Its default refuses some tables."""
 GZIP, PARQUET, XLS = b"\x1f\x8b", b"PAR1", b"\xd0\xcf\x11\xe0"
 ARCHIVES = (GZIP, b"PK\x03\x04", b"PK\x05\x06")
 _SAVE = "save it as CSV or xlsx"
@@ -45,7 +45,7 @@ _UNREADABLE = {
 
 @dataclass(frozen=True)
 class Part:
-    """A document in our own format, or the grids that one table may be, or else why it is neither."""
+    """A sheet or file. `content` is a vdv snapshot, a table's candidate grids, or the reason that it is neither."""
 
     container: str
     content: Mapping[str, Any] | Sequence[Grid] | str
@@ -107,7 +107,7 @@ def _of_json(value: Any, budget: Budget) -> Part:
 
 
 def _of_archive(content: bytes, budget: Budget) -> Iterator[Part]:
-    """The parts of a gzip, zip or xlsx. The survey has found it whole and within the limits."""
+    """Each table or document in a gzip, zip or xlsx, which `Survey` has found undamaged and within the limits."""
     kind = "gzip" if content.startswith(GZIP) else "zip"
     held = {name: stream.read() for name, stream in members(io.BytesIO(content), budget)}
     if "xl/workbook.xml" in map(str.lower, held):
@@ -128,7 +128,7 @@ def path(*names: str | None) -> str | None:
 
 
 def members(packed: IO[bytes], budget: Budget) -> Iterator[tuple[str, IO[bytes]]]:
-    """The one nameless stream of a gzip, or each file of a zip, less those that an operating system leaves about."""
+    """Yield (name, stream) for each file of a zip, less system files such as .DS_Store. A gzip has one, named ""."""
     is_gzip = packed.read(len(GZIP)) == GZIP
     packed.seek(0)
     if is_gzip:

@@ -1,8 +1,8 @@
-"""Each vendor's table, as what sets it apart from a plain one. The first layout that fits a header reads it.
+"""Each vendor's table layout, as its differences from a plain table. The first layout that fits a header reads it.
 
-A vendor is an entry of `LAYOUTS`: the columns that mark it, those that differ from a plain table's, and its clock.
-What it says in a title, a footer or the file's name goes in `header.CAPTIONS`. To test it, add a small synthetic file
-to tests/market/readers/exports, and its result to exported.py beside that.
+A vendor is an entry of `LAYOUTS`: the columns that identify it, those that differ from a plain table's, and how to read
+its times. What it says in a title, a footer or the file's name goes in `header.CAPTIONS`. To test it, add a small
+synthetic file to tests/market/readers/exports, and its result to exported.py beside that.
 """
 
 from dataclasses import replace

@@ -75,19 +75,19 @@ def read(table: Table, request: Request) -> Reading:
 
 
 def _is_vix_future(text: str) -> bool:
-    """The product or one of its contracts. The mini, VXM, is left out: its prices are the same."""
+    """Whether the text names the VIX future or one of its contracts. The mini, VXM, is excluded: same prices."""
     return bool(_VIX_PRODUCT.fullmatch(folded(text))) or is_vix_future(folded(text))
 
 
 def _spots(table: Table) -> Bools:
-    """The rows of VIX itself, one a day. Where there are more of that name, or no others, they are futures."""
+    """A mask of the rows of VIX spot. Rows named VIX are futures if there is more than one a day, or no other row."""
     days = len(dated.distinct[0]) if (dated := table.get("date")) else 1
     named = (column.map(lambda text: _VIX_SPOT.fullmatch(folded(text)), bool) for column in table.all("product"))
     return next((rows for rows in named if 0 < rows.sum() <= days and not rows.all()), np.zeros(len(table), dtype=bool))
 
 
 def read_history(table: Table, request: Request) -> Reading:
-    """CFE's history of prices, whose contracts are named by month, as in `F (Jan 2026)`."""
+    """Read CFE's history of VIX futures prices, whose contracts are named by month, as in `F (Jan 2026)`."""
     contracts = table.columns["expiry"][0]
     dated = contracts.rewritten(_monthly_expiry)
     contracts.refuse(dated.is_missing, "is not a contract such as F (Jan 2026)")

@@ -51,12 +51,12 @@ COLUMNS = {
 
 @dataclass(frozen=True)
 class Layout:
-    """Columns are named as `plain_name` gives them, by regular expressions.
+    """One kind of table: how to recognise its header and read it. Names are regular expressions for a `plain_name`.
 
-    `columns` lists the names of each role that differs from a plain table's, split by spaces and the likeliest first.
-    They may follow `prefix`, the name of an object that they were nested in.
-    A header fits if it has a column for each of `marks`, one for some role of each of `needs`, two for some role of
-    each of `twice`, and none for the roles in `lacks`.
+    `columns` maps a role (a column's meaning, such as bid) to its names, space-separated and likeliest first, where
+    they differ from a plain table's. A name may follow `prefix`, the name of an object that it was nested in. A header
+    fits if it has a column for each name in `marks`, a column for some role in each entry of `needs`, two for some role
+    in each entry of `twice`, and none for the roles in `lacks`.
     """
 
     name: str
@@ -70,7 +70,7 @@ class Layout:
     prefix: str = ""
 
     def positions(self, names: Sequence[str]) -> dict[str, list[int]]:
-        """For each role that the header has, the positions of the columns that may play it."""
+        """For each role (bid, strike and so on) in the header, its candidate columns' positions, likeliest first."""
         return {role: found for role in {**COLUMNS, **self.columns} if (found := self._of_role(names, role))}
 
     def fits(self, names: Sequence[str]) -> bool:

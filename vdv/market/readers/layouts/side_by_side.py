@@ -49,7 +49,7 @@ NEAR_EXPIRY = range(-5, 26)
 
 
 def read(table: Table, request: Request) -> Reading:
-    """Columns that do not name their side are in the order of the headings, unless their prices show the reverse."""
+    """Read a table with a call and a put on each row. Unlabelled sides follow the headings, unless prices disagree."""
     symbols = _symbols(table)
     above = [plain_name(cell).removesuffix("s") for row in table.preamble[-1:] for cell in row]
     leftmost = next((side for side in symbols.values() or above if side in SIDES), "call")
@@ -62,7 +62,7 @@ def read(table: Table, request: Request) -> Reading:
 
 
 def _symbols(table: Table) -> dict[Column, str | None]:
-    """Whether each column of symbols holds calls or puts, from left to right: by its name, or else by its symbols."""
+    """Each column of symbols, left to right, mapped to "call" or "put" by its name, or else by its symbols."""
     found = {column: _side(column) for column in table.columns.get("symbol", ())}
     signs = {each: {sign_of(text) for text in each.sample()} - {UNTYPED} for each in table.all("either_symbol")}
     if not found and {CALL} in signs.values() and {PUT} in signs.values():

@@ -21,7 +21,7 @@ BEFORE_THE_CLOSE = timedelta(minutes=15)
 _QUOTES = ("bid", "ask", "underlying_price")
 BILLION, NO_PRICE = 10**9, 2**63 - 1
 LEAST_BILLIONTHS = 10**6
-"""No option is worth this many points, and no tick is under this many billionths."""
+"""A whole price from this up is in billionths: no option is worth so many points, and no tick is smaller."""
 VENDOR_DAY_COUNTS = (365.25, 365.0, 360.0)
 # In days. Several expiries may be rounded and still point to one date; a single one must be exact.
 ROUNDED, EXACT = 0.05, 1e-4
@@ -29,7 +29,7 @@ NEAR_THE_MONEY, HIGHEST_VOL = 0.02, 10.0
 
 
 def read_datashop(table: Table, request: Request) -> Reading:
-    """The closing quotes, unless `as_of` is before the close or the file has only the earlier ones."""
+    """Read a Cboe DataShop file's closing quotes, or its 15:45 ones if `as_of` is earlier or it has no others."""
     has_close, has_earlier = (bool(table.columns.get(role)) for role in ("bid", "early_bid"))
     is_early = request.moment is not None and request.moment < close_of(request.moment.date())
     if has_close and not (is_early and has_earlier):
@@ -45,7 +45,7 @@ def read_datashop(table: Table, request: Request) -> Reading:
 
 
 def read_optionmetrics(table: Table, request: Request) -> Reading:
-    """An extract with no ticker names its underlying by `secid`."""
+    """Read an OptionMetrics extract. If it has no ticker, its `secid` gives the underlying."""
 
     def ticker(text: str) -> str:
         number = "".join(filter(str.isdecimal, text.removesuffix(".0")))
@@ -57,7 +57,7 @@ def read_optionmetrics(table: Table, request: Request) -> Reading:
 
 
 def read_databento(table: Table, request: Request) -> Reading:
-    """Unless Databento is asked for `pretty_px`, it writes prices as whole billionths."""
+    """Read a Databento table, whose prices are in whole billionths unless it was downloaded with `pretty_px`."""
     if not table.get("symbol"):
         raise refusal(table.header, "the file names its contracts by number alone; download it with map_symbols")
     sides = {role: [_in_points(column) for column in table.columns[role]] for role in ("bid", "ask")}
@@ -74,7 +74,7 @@ def _in_points(column: Column) -> Column:
 
 
 def read_vol_table(table: Table, request: Request) -> Reading:
-    """A table whose `Bid` and `Ask` are Black vols, on its own forward `Fwd` and its own time to expiry `Texp`."""
+    """Read a table whose `Bid` and `Ask` are Black vols, on its own forward `Fwd` and time to expiry `Texp`."""
     if (table.get("type") or symbol_column(table)) and not _are_like_vols(table):
         return read_options(table, request)
     if not table.get("bid_iv") and not table.get("ask_iv"):
@@ -101,7 +101,7 @@ def _are_like_vols(table: Table) -> bool:
 
 
 def _first_day(options: Quotes, years: Floats) -> date | None:
-    """The one trading day from which every time to expiry is a whole number of days."""
+    """The trading day that the times to expiry count from, under a usual day count. None unless exactly one fits."""
     expiries, days = options.expiry.astype(float), set()
     for length in VENDOR_DAY_COUNTS:
         starts = expiries - years * length
