@@ -99,6 +99,8 @@ class Instrument:
         return cls(*read_symbol(symbol, as_of))
 
 
+CONTRACT_KEYWORDS = tuple(each.name for each in fields(Instrument) if each.kw_only and each.name not in QUOTING_TERMS)
+"""The terms that a contract may have beyond its root, expiry, strike and type."""
 _DEFAULTS, _set_each_field = {each.name: each.default for each in fields(Instrument)}, Instrument.__init__
 NO_KEYWORDS = [*_DEFAULTS.values()][4:]
 
@@ -144,7 +146,8 @@ def named_by(symbol: str, terms: Mapping[str, Any], as_of: date | None = None) -
         named = read_symbol(symbol, day or as_of)._asdict()
     except NoDecadeError:
         quoting = {name: terms[name] for name in ("ratio", "market_price") if name in terms}
-        if other := next((name for name in terms.keys() - quoting if (name, terms[name]) != ("type", "future")), None):
+        taken = {"type": "future", **quoting}.items()
+        if other := next((name for name, value in terms.items() if (name, value) not in taken), None):
             raise InstrumentError(f"{other} is {terms[other]!r:.40}, but {symbol} is a future's whole name") from None
         return Instrument(legs=(symbol,), **quoting) if quoting else symbol
     # A broker may date a contract by its last trading day.

@@ -46,12 +46,13 @@ def valued(turn: Turn, chosen: Chosen, levels: Levels | QueryLevels) -> Valued:
     calibration = opened(turn, chosen.calibration_id)
     if lists := levels.lists():
         turn.needs(OVERLAY_SECONDS)
-    spots: dict[str, Any] = {
-        "spx_spot": levels.spx_spot,
-        "vix_spot": levels.vix_spot,
-        "valuation_time": levels.valuation_time,
-    }
-    at = calibration.at(**spots, smile=levels.smile, **lists)
+    at = calibration.at(
+        spx_spot=levels.spx_spot,
+        vix_spot=levels.vix_spot,
+        valuation_time=levels.valuation_time,
+        smile=levels.smile,
+        **lists,
+    )
     return at, {**vars(chosen), "valuation_time": at.time, "spx_spot": at.spx_spot, "vix_spot": at.vix_spot}
 
 

@@ -24,6 +24,7 @@ from vdv.market.curves import LogLinearCurve
 from vdv.model.grids import Grids
 from vdv.model.model import Model
 from vdv.pricing.pricer import Context, Pricer
+from vdv.pricing.published import Spots
 from vdv.pricing.quoted import QuotedStrikes
 
 FORMAT_VERSION = 3
@@ -45,6 +46,13 @@ class Contents:
 
     def __post_init__(self) -> None:
         self.pricer.tables.cover(self.listed)
+
+    @property
+    def spots(self) -> Spots:
+        """The snapshot's SPX and VIX, or the model's own where the snapshot had none."""
+        report, forwards = self.report, self.pricer.context.spx_forwards
+        spx, vix = report.market_spx_spot, report.market_vix_spot
+        return Spots(spx or float(forwards.values[0]), vix or report.parameters.vix_spot)
 
     @property
     def listed(self) -> list[tuple[str, date]]:

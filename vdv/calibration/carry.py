@@ -112,11 +112,7 @@ def _lacking(market: Market, earlier: Contents) -> tuple[list[CarriedExpiry], li
 def _moved(earlier: Contents, market: Market) -> State:
     """The earlier calibration moved to the market's time, SPX and VIX. It is solved in full, as this happens once."""
     assert market.spx_forwards is not None
-    report, stored = earlier.report, earlier.pricer
-    was = Spots(
-        report.market_spx_spot or stored.context.spx_forwards.at(0),
-        report.market_vix_spot or report.parameters.vix_spot,
-    )
+    stored, was = earlier.pricer, earlier.spots
     now = Spots(market.spx_spot or market.spx_forwards.at(0), market.vix_spot or was.vix)
     state = state_at(Pricer(stored.model, stored.context, stored.grids), market.as_of, snapshot=was, live=now)
     down, up = state.vix_shifts_allowed()

@@ -98,8 +98,7 @@ class Calibration:
 
     def changes(self, earlier: "Calibration") -> Changes:
         """How each forward, at-the-money vol, skew and VIX future has moved since `earlier`."""
-        spots = [(each.at().spx_spot, each.at().vix_spot) for each in (earlier, self)]
-        return changes(earlier._contents, self._contents, spots)
+        return changes(earlier._contents, self._contents)
 
     def quote_risk(self, snapshot: Snapshot) -> QuoteRisk:
         """A `QuoteRisk` to give `Valuation.buckets`. Raises SnapshotError unless `snapshot` is the one fitted."""

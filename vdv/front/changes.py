@@ -56,8 +56,7 @@ class Changes:
     futures: list[FutureChange]
 
 
-def changes(earlier: Contents, later: Contents, spots: list[tuple[float, float]]) -> Changes:
-    """The changes from the `earlier` calibration to the `later`. `spots` holds the (SPX, VIX) spot levels of each."""
+def changes(earlier: Contents, later: Contents) -> Changes:
     carried = {
         (underlying(each.root), each.expiry) for contents in (earlier, later) for each in contents.report.carried
     }
@@ -65,14 +64,14 @@ def changes(earlier: Contents, later: Contents, spots: list[tuple[float, float]]
     for expiry in sorted({*earlier.report.future_expiries} & {*later.report.future_expiries}):
         before, after = (each.pricer.series("VIX", expiry).smile.forward for each in (earlier, later))
         futures.append(FutureChange(expiry, after, after - before, ("VIX", expiry) in carried))
-    (spx_before, vix_before), (spx, vix) = spots
+    was, now = earlier.spots, later.spots
     return Changes(
         from_as_of=earlier.report.as_of,
         to_as_of=later.report.as_of,
-        spx_spot=spx,
-        spx_spot_change=spx - spx_before,
-        vix_spot=vix,
-        vix_spot_change=vix - vix_before,
+        spx_spot=now.spx,
+        spx_spot_change=now.spx - was.spx,
+        vix_spot=now.vix,
+        vix_spot_change=now.vix - was.vix,
         expiries=list(_expiries(earlier, later)),
         futures=futures,
     )

@@ -35,7 +35,7 @@ def tenors(calibration: Calibration) -> list[Tenor]:
         for name in ("SPX", "VIX")
     )
     futures = [pricer.series("VIX", expiry) for expiry in report.future_expiries]
-    spot = report.market_vix_spot or report.parameters.vix_spot
+    spot = calibration._contents.spots.vix
     years = DAY * np.array(TENOR_DAYS)
     variances = _between(years, [(each.years, each.years * at_the_money(each) ** 2) for each in spx])
     columns = {

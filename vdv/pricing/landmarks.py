@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.special import ndtri
 
+from vdv.pricing.marks import atm_vol
 from vdv.pricing.pricer import Series
 
 DELTA = 0.25
@@ -11,7 +12,7 @@ _DEVIATIONS = np.linspace(-3, 3, 241)
 
 
 def at_the_money(series: Series) -> float:
-    return float(series.smile.vols(np.array([series.smile.forward]), series.years)[0]) or np.nan
+    return atm_vol(series.smile, series.years) or np.nan
 
 
 def skew(series: Series) -> float:

@@ -55,10 +55,6 @@ class Overlay:
     warnings: Mapping[str, str] = field(default_factory=dict)
     """What is doubtful about the marks, by underlying."""
 
-    @property
-    def moves_spx_vols(self) -> bool:
-        return self.sticky is not None or any(each.market == "SPX" for each in self.marks)
-
     def mark(self, market: str, years: float) -> tuple[float, float]:
         """The total marks on at-the-money vol and on skew, for an expiry `years` after the calibration."""
         marks = [each.at(years) for each in self.marks if each.market == market]

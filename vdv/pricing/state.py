@@ -64,6 +64,14 @@ class State:
         """The years since the calibration."""
         return years_between(self.stored.context.as_of, self.time)
 
+    @property
+    def moves_spx_vols(self) -> bool:
+        """Whether marks or sticky strikes take SPX's vols away from the model's."""
+        overlay = self.overlay
+        return overlay is not None and (
+            overlay.sticky is not None or any(each.market == "SPX" for each in overlay.marks)
+        )
+
     def with_overlay(self, **changes: Any) -> "State":
         return replace(self, overlay=replace(self.overlay or Overlay(), **changes))
 

@@ -72,7 +72,7 @@ class Book:
 
         Where SPX's vols are marked or sticky, each exotic is a batch of its own, since it needs its own model.
         """
-        is_marked = state.overlay is not None and state.overlay.moves_spx_vols
+        is_marked = state.moves_spx_vols
         for leader, (positions, batch) in zip(self.leaders, self._batches, strict=True):
             if is_marked and not leader.legs():
                 for position in positions:

@@ -65,7 +65,7 @@ class Exotic:
     def following(self, state: State) -> State:
         """The state with SPX's returns scaled until the model has this contract's reference vol."""
         overlay = state.overlay
-        if overlay is None or not (overlay.moves_spx_vols or overlay.held_term_structure):
+        if overlay is None or not (state.moves_spx_vols or overlay.held_term_structure):
             return state
         pricer, wanted, factor = state.unmarked.pricer, self.vol(state), 1.0
         for _ in range(ROUNDS):

@@ -1,10 +1,9 @@
 """The table of products, and which of them an instrument is."""
 
-from dataclasses import fields
 from functools import lru_cache
 
 from vdv.errors import InstrumentError
-from vdv.instruments import QUOTING_TERMS, Instrument, has_no_keywords
+from vdv.instruments import CONTRACT_KEYWORDS, Instrument, has_no_keywords
 from vdv.market.contracts import underlying
 from vdv.products.autocallable import Autocallable
 from vdv.products.cliquet import Cliquet
@@ -41,8 +40,6 @@ PRODUCTS: tuple[type[Product], ...] = (
 """An instrument is the first of these that has its type and its underlying, and takes every field that it gives."""
 TYPES = tuple(dict.fromkeys(name for product in PRODUCTS for name in product.TYPES))
 
-_EXTRAS = tuple(field.name for field in fields(Instrument) if field.kw_only and field.name not in QUOTING_TERMS)
-
 
 def contract_of(instrument: Instrument) -> Product:
     """The instrument as a product with checked terms. Raises InstrumentError."""
@@ -58,7 +55,7 @@ def product_of(instrument: Instrument) -> type[Product]:
         raise InstrumentError(f"type must be call, put or future, or one of {', '.join(TYPES[3:])}, not {kind!r:.40}")
     if has_no_keywords(instrument):
         return _product(root, kind, ())
-    given = tuple(name for name in _EXTRAS if getattr(instrument, name) is not None)
+    given = tuple(name for name in CONTRACT_KEYWORDS if getattr(instrument, name) is not None)
     if instrument.touched is False:  # A sheet fills that column for every row.
         given = tuple(name for name in given if name != "touched")
     return _product(root, kind, given)

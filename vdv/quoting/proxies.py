@@ -1,16 +1,15 @@
 """Converting proxies, such as XSP, to the index contracts that the model prices, and prices back to their points."""
 
-from dataclasses import fields, replace
+from dataclasses import replace
 
 from vdv.errors import InstrumentError
-from vdv.instruments import QUOTING_TERMS, Instrument, with_terms
+from vdv.instruments import CONTRACT_KEYWORDS, Instrument, with_terms
 from vdv.market.proxies import Proxy
 from vdv.pricing.results import Greeks, Price
 from vdv.products.checks import strike_of
 
 _POWERS = {"delta": 0, "vanna": 0, "gamma": -1}
 """The power of a proxy's scale in each Greek that is for a point of its own forward. The others scale as its price."""
-_EXTRAS = tuple(field.name for field in fields(Instrument) if field.kw_only and field.name not in QUOTING_TERMS)
 
 
 def check_terms(instrument: Instrument, proxy: Proxy) -> None:
@@ -18,7 +17,7 @@ def check_terms(instrument: Instrument, proxy: Proxy) -> None:
         raise InstrumentError(
             f"the type of {instrument.root} is {' or '.join(proxy.types)}, not {instrument.type!r:.40}"
         )
-    if extra := next((name for name in _EXTRAS if getattr(instrument, name) is not None), None):
+    if extra := next((name for name in CONTRACT_KEYWORDS if getattr(instrument, name) is not None), None):
         raise InstrumentError(f"{instrument.root} takes no {extra}; write the contract on {proxy.root}")
     if "call" in proxy.types and not isinstance(instrument.strike, str):
         strike_of(instrument)

@@ -41,8 +41,8 @@ def price_seconds(at: Valuation, workload: Workload, *, greeks: bool, paths: int
     if greeks:
         solving = unsolved.seconds(at.time.date(), paths=0)
         pricing = GREEKS_SOLVES * solving + GREEKS_RUNS * (pricing - solving)
-    if state.overlay and (state.overlay.moves_spx_vols or state.overlay.curves):
-        apart = state.overlay.moves_spx_vols * workload.seconds_apart(at.time.date(), paths=paths)
+    if state.moves_spx_vols or (state.overlay and state.overlay.curves):
+        apart = state.moves_spx_vols * workload.seconds_apart(at.time.date(), paths=paths)
         pricing += (GREEKS_RUNS if greeks else 1) * apart + OVERLAY_SECONDS * len(workload.leaders)
     pricing += workload.seconds_searching(at.time.date(), paths=paths)
     return pricing + WRITING_SECONDS * len(workload.contracts) + _tabulating(workload, pricers[-1])
@@ -53,7 +53,7 @@ def portfolio_seconds(
 ) -> float:
     """The estimated seconds to value a portfolio. `spx_shifts` and `vix_shifts` are its grid's axis lengths, or 0."""
     grid = vix_shifts * workload.seconds(at.time.date(), paths=paths, moves=spx_shifts)
-    if at._state.overlay and at._state.overlay.moves_spx_vols:
+    if at._state.moves_spx_vols:
         grid += spx_shifts * vix_shifts * workload.seconds_apart(at.time.date(), paths=paths)
     cells = CELL_SECONDS * spx_shifts * vix_shifts * len(workload.contracts)
     return (1 + buckets) * price_seconds(at, workload, greeks=True, paths=paths) + grid + cells

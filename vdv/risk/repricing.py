@@ -72,8 +72,7 @@ class Repricing:
         """The profit in each of `moves`. `state` is the unmoved market at their time. `Ladder` explains `is_exact`."""
         profits = self._of_legs(state, moves, _Rungs(state, moves.vix, self._spots.vix, is_exact=is_exact))
         is_now = state.time == self.now.time and state.overlay is self.now.overlay
-        is_marked = state.overlay is not None and state.overlay.moves_spx_vols
-        if self._is_sticky or is_marked or not (is_now and moves.spx_vols.is_zero):
+        if self._is_sticky or state.moves_spx_vols or not (is_now and moves.spx_vols.is_zero):
             changes = self._holding.each_of(self._exotics, lambda each: self._changes(each, state, moves), when=WHEN)
             profits = sum(changes.values(), profits)
         elif self._exotics:

@@ -161,13 +161,14 @@ def _moves(scenarios: list[Scenario], now: State) -> Moves:
     years: dict[object, float] = {}
     for number, name in product(range(len(scenarios)), BY_TENOR):
         place, given = f"scenarios[{number}].{name}", getattr(scenarios[number], name)
-        for tenor in given.keys() - years.keys() if isinstance(given, Mapping) else ():
+        if not isinstance(given, Mapping):
+            continue
+        for tenor in given.keys() - years.keys():
             years[tenor] = _years_to(tenor, now, place)
             if len(years) > MOST_TENORS:
                 raise SettingsError(place, f"the scenarios may name at most {MOST_TENORS} different tenors")
-        if isinstance(given, Mapping) and len({(years[key], size) for key, size in given.items()}) > len(
-            {years[key] for key in given}
-        ):
+        sizes = {years[tenor]: size for tenor, size in given.items()}
+        if any(sizes[years[tenor]] != size for tenor, size in given.items()):
             raise SettingsError(place, f"{place} has two tenors that mean one day, with different sizes")
     knots = np.unique([0.0, *years.values()])
 

@@ -63,18 +63,17 @@ class Valuation:
         smile: str,
     ) -> None:
         report, pricer = contents.report, contents.pricer
-        stored_spx = report.market_spx_spot or float(pricer.context.spx_forwards.values[0])
-        stored_vix = report.market_vix_spot or report.parameters.vix_spot
-        self.spx_spot = stored_spx if spx_spot is None else _level("spx_spot", spx_spot)
-        self.vix_spot = stored_vix if vix_spot is None else _level("vix_spot", vix_spot)
+        stored = self._snapshot = contents.spots
+        self.spx_spot = stored.spx if spx_spot is None else _level("spx_spot", spx_spot)
+        self.vix_spot = stored.vix if vix_spot is None else _level("vix_spot", vix_spot)
         self.time = report.as_of if time is None else _later(time, contents)
         self._report = report
-        self._snapshot, live = Spots(stored_spx, stored_vix), Spots(self.spx_spot, self.vix_spot)
-        self._state = state_at(pricer, self.time, snapshot=self._snapshot, live=live)
+        live = Spots(self.spx_spot, self.vix_spot)
+        self._state = state_at(pricer, self.time, snapshot=stored, live=live)
 
         if not 1 / FURTHEST_SPX < self._state.scale < FURTHEST_SPX:
             raise SettingsError(
-                "spx_spot", f"spx_spot is {self.spx_spot:g}, and SPX was calibrated at {stored_spx:.2f}"
+                "spx_spot", f"spx_spot is {self.spx_spot:g}, and SPX was calibrated at {stored.spx:.2f}"
             )
         if vix_spot is not None or time is not None:
             down, up = self._state.vix_shifts_allowed()
