@@ -6,7 +6,13 @@ from hypothesis import settings
 
 import vdv
 
-os.environ["VDV_PREPARE"] = "false"  # Or every server would spend seconds on tables that its test never reads.
+# A developer's own VDV_DATABASE_URL must never receive test data.
+for name in list(os.environ):
+    if name.upper().startswith("VDV_") and not name.startswith("VDV_TEST_"):
+        del os.environ[name]
+# Otherwise every server would load its latest calibration in the background, racing with the test that uses it.
+os.environ["VDV_PREPARE"] = "false"
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
 

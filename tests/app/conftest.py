@@ -1,6 +1,6 @@
 import pytest
 
-from tests.app.databases import database, no_outside_settings, postgres, settings  # noqa: F401
+from tests.app.databases import database, postgres, settings  # noqa: F401
 from tests.app.server import serve  # noqa: F401
 from tests.app.service import Service, remembered  # noqa: F401
 from vdv.sample import sample_bytes

@@ -1,6 +1,5 @@
 """Fixtures for empty databases: an SQLite file, and Postgres on a server that the tests start."""
 
-import os
 from contextlib import closing
 from functools import cache
 
@@ -10,16 +9,6 @@ from tests.app.servers import Postgres
 from vdv_storage.database import Database
 from vdv_storage.migrate import migrate
 from vdv_storage.settings import Settings
-
-
-@pytest.fixture(scope="session", autouse=True)
-def no_outside_settings():
-    """A developer's own VDV_DATABASE_URL must never receive test data."""
-    with pytest.MonkeyPatch.context() as patch:
-        for name in list(os.environ):
-            if name.upper().startswith("VDV_") and not name.startswith("VDV_TEST_"):
-                patch.delenv(name)
-        yield
 
 
 @pytest.fixture(scope="session")

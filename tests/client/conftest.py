@@ -2,7 +2,6 @@ import socket
 
 import pytest
 
-from tests.app.databases import no_outside_settings  # noqa: F401
 from tests.app.service import QUICK, small_day
 from tests.client.listening import Listening
 from vdv_client import Client
