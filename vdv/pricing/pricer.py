@@ -204,7 +204,8 @@ class Restarted(Pricer):
         table = self._day.table(root, expiry)
         if isinstance(table, VixTable):
             return table.smile(years, self._level)
-        return table.smile(years, self._level, forward=self.context.forward_at(years))
+        smile = table.smile(years, self._level, forward=self.context.forward_at(years))
+        return smile or super()._smile(root, expiry, years)
 
 
 def sweep_together(pricers: Sequence[Pricer], expiries: Iterable[tuple[str, date]]) -> None:

@@ -35,7 +35,11 @@ TAIL_MARGIN = 0.1
 
 @kernel
 def shapes_of(transforms: Complexes, frequencies: Floats, log_strikes: Floats, weights: Complexes) -> Floats:
-    """The smile shape of each transform. The other arguments are an `Inversion`'s, whose nearest strikes are used."""
+    """The smile shape of each transform. The other arguments are an `Inversion`'s, whose nearest strikes are used.
+
+    A shape is NaN if too few strikes have a time value above the inversion's noise. That can happen just before the
+    expiry and at a very low VIX, where nearly all the variance is that of rare jumps.
+    """
     shapes, places, known = np.empty((len(transforms), STRIKES)), np.empty(STRIKES), np.empty(STRIKES)
     real_weights, roots = weights.view(np.float64), np.exp(log_strikes / 2)
     for row, transform in enumerate(transforms):
@@ -71,7 +75,7 @@ def _on_the_columns(places: Floats, known: Floats) -> Floats:
     """Interpolate a shape onto the columns by cubics, and continue it by the mean slope of its last few places."""
     shape, last, first = np.empty(STRIKES), len(places) - 1, 0
     if last < 4:
-        raise ValueError("a smile has too few strikes with a time value")
+        return np.full(STRIKES, np.nan)
     for j in range(STRIKES):
         place = GAP * (j - BELOW)
         if places[0] <= place <= places[last]:

@@ -66,11 +66,16 @@ class SpxTable:
     def nbytes(self) -> int:
         return sum(each.nbytes for each in (self.shapes, self.log_widths, self._transforms) if each is not None)
 
-    def smile(self, life: float, level: float, *, forward: float) -> Smile:
-        return Smile(forward, *_smile(self._around(life, level), life, level, forward))
+    def smile(self, life: float, level: float, *, forward: float) -> Smile | None:
+        """The smile at this time to expiry and level of VIX, or None if a shape near them could not be resolved."""
+        fields = _smile(self._around(life, level), life, level, forward)
+        return fields and Smile(forward, *fields)
 
-    def change(self, life: float, low: float, high: float, moneyness: Floats) -> Floats:
-        """The change in time values as VIX goes from `low` to `high`, at a third of the cost of the two smiles."""
+    def change(self, life: float, low: float, high: float, moneyness: Floats) -> Floats | None:
+        """The change in time values as VIX goes from `low` to `high`, at a third of the cost of the two smiles.
+
+        It is None if either smile would be.
+        """
         self._around(life, low)
         return _change(self._around(life, high), life, low, high, moneyness)
 
@@ -103,17 +108,21 @@ def _shape_and_width(arrays: Arrays, life: float, level: float) -> tuple[Floats,
 
 
 @kernel
-def _smile(arrays: Arrays, life: float, level: float, forward: float) -> tuple[Floats, Floats, Floats, Floats]:
+def _smile(arrays: Arrays, life: float, level: float, forward: float) -> tuple[Floats, Floats, Floats, Floats] | None:
     shape, width = _shape_and_width(arrays, life, level)
+    if math.isnan(shape[0]):
+        return None
     strikes, values, noise = time_values(shape, width, forward)
     return convex_fields(strikes, values, noise, forward)
 
 
 @kernel
-def _change(arrays: Arrays, life: float, low: float, high: float, moneyness: Floats) -> Floats:
+def _change(arrays: Arrays, life: float, low: float, high: float, moneyness: Floats) -> Floats | None:
     change = np.zeros(len(moneyness))
     for sign, level in ((-1, low), (1, high)):
         shape, width = _shape_and_width(arrays, life, level)
+        if math.isnan(shape[0]):
+            return None
         nodes, values = time_values_around(shape, width, moneyness)
         change += sign * time_values_between(nodes, values, moneyness)
     return change
