@@ -56,21 +56,21 @@ def test_a_tick_has_the_vols_of_a_full_solve_and_no_arbitrage(calibration, contr
 def test_a_smile_that_a_table_cannot_resolve_is_solved_in_full_and_spoils_no_other(joint):
     pricer = joint._contents.pricer
     model, shares = pricer.model, pricer.model.jumps.shares.copy()
-    # Well below spot, rare jumps take all but a trace of the variance.
+    # Well below spot, crashes take all but a trace of the variance.
     is_low = model.vix.lattice.levels < 0.85 * model.vix.spot
-    shares[..., is_low] *= (1 - 1e-9) / shares[..., is_low].sum(axis=0)
+    shares[..., is_low] = np.array([1 - 1e-9, 0, 0])[:, None, None]
     jumpy = replace(model, jumps=replace(model.jumps, shares=shares))
     ours, full = (Pricer(jumpy, pricer.context, pricer.grids) for _ in range(2))
     ours.tables.cover([TOMORROW])
     ours.prepare(*TOMORROW)
 
-    time, strikes = joint.as_of + timedelta(hours=23.9), np.array([5995.0, 6000.0])
+    time, strikes = joint.as_of + timedelta(hours=23.95), np.array([5995.0, 6000.0])
     table = ours.tables.days[0].table(*TOMORROW)
-    for shift, is_resolved in ((-5.0, False), (1.0, True)):
+    for shift, is_resolved in ((-6.3, False), (1.0, True)):
         read, solved = (each.restarted(time, shift).series(*TOMORROW) for each in (ours, full))
         assert (table.smile(read.years, model.vix.spot + shift / POINTS, forward=1.0) is not None) == is_resolved
         np.testing.assert_allclose(read.smile.time_value(strikes), solved.smile.time_value(strikes), rtol=5e-3)
-    lower, higher = (ours.restarted(time, shift) for shift in (-5.1, -5.0))
+    lower, higher = (ours.restarted(time, shift) for shift in (-6.4, -6.3))
     assert higher.change_from(lower, *TOMORROW, np.ones(1)) is None
 
 
