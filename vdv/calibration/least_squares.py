@@ -148,9 +148,10 @@ def minimise(
     for iteration in range(1, iterations + 1):
         weights = problem.weights * loss.curvature(here.misses)
         linear = problem.linearise(here.point, weights)
+        gradient = _gradient(linear, problem.penalty, here)
         for _ in range(RETRIES):
             system = _System.of(linear, problem.penalty, damping)
-            there, achieved = _descend(attempt, here, system, weights, tolerance)
+            there, achieved = _descend(attempt, here, gradient, system, weights, tolerance)
             damping = max(damping / 5, LEAST_DAMPING) if achieved > 0.6 else damping if achieved > 0.25 else 4 * damping
             if achieved > 0:
                 break
@@ -158,11 +159,15 @@ def minimise(
         can_stop_early = early_stop_from is not None and iteration >= early_stop_from
         if here.cost - there.cost <= tolerance * there.cost and not 0 < achieved <= 0.25:
             # Heavy damping makes any gain look small.
-            reduction = _System.of(linear, problem.penalty, 1.0).predicted_reduction(here)
+            reduction = _System.of(linear, problem.penalty, 1.0).predicted_reduction(gradient)
             is_flat, stalls = reduction <= max(STALL_SHARE, 10 * tolerance) * here.cost, stalls + 1
             if is_flat or stalls == STALLS:
                 return solution(there, iteration, Stop.CONVERGED if is_flat else Stop.STALLED)
-        elif can_stop_early and achieved > 0.6 and system.predicted_reduction(there) <= tolerance * there.cost:
+        elif (
+            can_stop_early
+            and achieved > 0.6
+            and system.predicted_reduction(system.gradient(there)) <= tolerance * there.cost
+        ):
             return solution(there, iteration, Stop.CONVERGED)
         here = there
     return solution(here, iterations, Stop.OUT_OF_ITERATIONS)
@@ -184,26 +189,38 @@ class _System:
         return cls(linear, penalty, damping, cho_factor(matrix.T, lower=True, overwrite_a=True, check_finite=False))
 
     def gradient(self, trial: _Trial) -> Floats:
-        return np.asarray(self.linear.pull_back(trial.pulls) + self.penalty @ trial.point)
+        return _gradient(self.linear, self.penalty, trial)
 
     def solve(self, vector: Floats) -> Floats:
         return np.asarray(cho_solve(self.factors, vector, check_finite=False))
 
-    def predicted_reduction(self, trial: _Trial) -> float:
-        """The fall in cost that a step from `trial` would give if the problem were linear."""
-        gradient = self.gradient(trial)
+    def predicted_reduction(self, gradient: Floats) -> float:
+        """The fall in cost that a step from a point with this gradient would give if the problem were linear."""
         return float(gradient @ self.solve(gradient)) / 2
 
 
+def _gradient(linear: Linearisation, penalty: Floats, trial: _Trial) -> Floats:
+    return np.asarray(linear.pull_back(trial.pulls) + penalty @ trial.point)
+
+
 def _descend(
-    attempt: Callable[[Floats], _Trial], here: _Trial, system: _System, weights: Floats, tolerance: float
+    attempt: Callable[[Floats], _Trial],
+    here: _Trial,
+    gradient: Floats,
+    system: _System,
+    weights: Floats,
+    tolerance: float,
 ) -> tuple[_Trial, float]:
-    """The best trial from a few steps on one factorisation, and its gain over the first step's predicted gain."""
+    """The best trial from a few steps on one factorisation, and its gain over the first step's predicted gain.
+
+    `gradient` is the cost's at `here`, which every damping that is tried shares.
+    """
     best, last, predicted, damping = here, here, 0.0, system.damping
     for count in range(STEPS_A_JACOBIAN):
-        # After an overshoot the true loss pulls far harder than the Hessian knows, and a step on it would diverge.
-        pulls = last.pulls if last is best else here.pulls + weights * (last.misses - here.misses)
-        gradient = system.gradient(replace(last, pulls=pulls))
+        if count > 0:
+            # After an overshoot the true loss pulls far harder than the Hessian knows, and a step on it would diverge.
+            pulls = last.pulls if last is best else here.pulls + weights * (last.misses - here.misses)
+            gradient = system.gradient(replace(last, pulls=pulls))
         step = -system.solve(gradient + damping * (last.point - here.point))
         if count == 0:
             predicted = float(step @ (damping * step - gradient)) / 2
