@@ -26,6 +26,13 @@ def test_the_roll_moves_an_equal_part_at_each_close():
     assert roll_weights(at("2023-12-19T16:15-05:00")) == {january: 1}
 
 
+@pytest.mark.parametrize(("day", "first", "second"), [("2023-03-27", 7108, 1332), ("2025-05-16", 3975, 27822)])
+def test_the_roll_gives_the_contracts_that_uvix_held(day, first, second):
+    """The counts are from the fund's daily holdings. Both periods hold a Good Friday."""
+    shares = list(roll_weights(at(f"{day}T12:00-04:00")).values())
+    assert shares == pytest.approx([first / (first + second), second / (first + second)], abs=5e-4)
+
+
 def test_two_funds_cut_their_leverage_in_2018():
     before, after = at("2018-02-27T12:00-05:00"), at("2018-02-28T12:00-05:00")
     assert [leverage_of(fund, when) for fund in ("UVXY", "SVXY") for when in (before, after)] == [2, 1.5, -1, -0.5]

@@ -25,7 +25,7 @@ class ExpiryChange:
     """The model's vol at each calibration's own forward, as a decimal. Null if no vol explains the price."""
     atm_vol_change: float | None
     skew: float | None
-    """The 25-delta put's vol less the 25-delta call's."""
+    """The 25-delta put's vol less the call's, by undiscounted deltas."""
     skew_change: float | None
     carried: bool
     """One of the two snapshots lacked this expiry, so the change is the model's and not the market's."""

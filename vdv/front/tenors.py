@@ -22,7 +22,7 @@ class Tenor(BaseModel):
 
     days: int
     spx_vol: float | None = Field(description="At the forward. Total variance is linear in time between expiries.")
-    spx_skew: float | None = Field(description="The 25-delta put's vol less the 25-delta call's.")
+    spx_skew: float | None = Field(description="The 25-delta put's vol less the call's, by undiscounted deltas.")
     vix_vol: float | None = Field(description="That of VIX options, at their future.")
     vix_future: float | None = Field(description="In index points. Before the first future it runs from VIX spot.")
 
