@@ -55,6 +55,16 @@ def test_sticky_strikes_keep_their_vols_at_live_levels(joint):
     assert np.abs(vols(joint.at(**levels), options) - vols(joint, options)).max() > 0.001
 
 
+def test_the_grid_of_a_sticky_valuation_is_its_book_at_those_levels(joint):
+    at = joint.at(smile="sticky_strike")
+    there = joint.at(spx_spot=0.97 * at.spx_spot, vix_spot=at.vix_spot + 4, smile="sticky_strike")
+    [[sticky]], [[free]] = (
+        each.scenarios(BOOK, spx_shifts=[-0.03], vix_shifts=[4]).profits for each in (at, joint.at())
+    )
+    assert sticky == pytest.approx(there.portfolio(BOOK).value - at.portfolio(BOOK).value, rel=1e-6)
+    assert sticky != pytest.approx(free, rel=0.01)
+
+
 def test_a_book_gains_from_marks_what_it_gains_in_the_same_scenario(joint):
     barrier = Instrument("SPX", NEAR, 5900, "put", barrier=5400, barrier_type="down-and-in")
     book = [*BOOK, Position(barrier, 5), Position(Instrument("SPX", MIDDLE, 0.18, "variance_swap"), 20)]

@@ -53,7 +53,7 @@ def portfolio_seconds(
 ) -> float:
     """The estimated seconds to value a portfolio. `spx_shifts` and `vix_shifts` are its grid's axis lengths, or 0."""
     grid = vix_shifts * workload.seconds(at.time.date(), paths=paths, moves=spx_shifts)
-    if at._state.moves_spx_vols:
+    if at._state.moves_spx_vols or at._is_sticky:
         grid += spx_shifts * vix_shifts * workload.seconds_apart(at.time.date(), paths=paths)
     cells = CELL_SECONDS * spx_shifts * vix_shifts * len(workload.contracts)
     return (1 + buckets) * price_seconds(at, workload, greeks=True, paths=paths) + grid + cells

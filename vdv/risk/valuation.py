@@ -85,7 +85,8 @@ class Valuation:
                 )
         if vix_futures is not None:
             self._state = with_futures(self._state, vix_futures, report)
-        if is_sticky_strike(smile) and (self._state.pricer is not pricer or self._state.scale != 1):
+        self._is_sticky = is_sticky_strike(smile)
+        if self._is_sticky and (self._state.pricer is not pricer or self._state.scale != 1):
             self._state = self._state.with_overlay(sticky=StickyStrikes(pricer, self._state.pricer, self._state.scale))
         if marks is not None:
             self._state = with_marks(self._state, marks, contents)
@@ -135,9 +136,13 @@ class Valuation:
         paths: int = PATHS,
         seed: int = 0,
     ) -> Scenarios:
-        """The profit if SPX moved at once by each share (−0.05 is 5% down), and VIX spot by each number of points."""
+        """The profit if SPX moved at once by each share (−0.05 is 5% down), and VIX spot by each number of points.
+
+        If this valuation was made with `smile="sticky_strike"`, each option keeps its implied vol in every cell.
+        """
         holding = self._holding(positions, paths, seed)
-        return scenario_grid(Repricing(holding, self._state, self._side.spots), spx_shifts, vix_shifts)
+        repricing = Repricing(holding, self._state, self._side.spots, is_sticky=self._is_sticky)
+        return scenario_grid(repricing, spx_shifts, vix_shifts)
 
     def run_scenarios(
         self,

@@ -21,7 +21,7 @@ export function gridCard({ scenarios, spx_spot: spx, vix_spot: vix }) {
       cell: (_, row) => shaded(profits[at][row]),
     })),
   ];
-  const note = "profit in $ after an instant move; each cell is a full repricing, with vols moving as the model's do";
+  const note = "profit in $ after an instant move; each cell is a full repricing, and vols move as Smile is set";
   return card(
     { title: "SPX and VIX grid", note },
     table(columns, shifts, { isSortable: false }),
