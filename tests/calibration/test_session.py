@@ -9,6 +9,7 @@ import vdv
 from benchmarks.intraday import minutes_later
 from tests.samples import is_short, is_spx, sample
 from vdv import Instrument, black
+from vdv.hosting import tenors
 
 FAR = [Instrument("SPX", day, strike) for day in ("2025-09-19", "2026-06-18") for strike in (5400, 6000, 6400)]
 EVENT, MOVE = {"time": "2025-06-10T14:00", "name": "news"}, 0.012
@@ -38,6 +39,15 @@ def test_carried_expiries_are_listed_and_count_in_no_figure_of_the_fit(joint, fr
     quoted, carried = expiries(front.report.fit.expiries), expiries(front.report.carried)
     assert (quoted & carried, quoted | carried) == (set(), expiries(joint.report.fit.expiries))
     assert {each.quoted_at for each in front.report.carried} == {joint.as_of}
+
+
+def test_tenors_and_an_explained_profit_say_what_was_carried(joint, front):
+    carried = {each.days: each.carried for each in tenors(front)}
+    assert (carried[7], carried[91]) == ([], ["spx_vol", "spx_skew"])
+    near, far = ([vdv.Position(each, 1)] for each in (Instrument("SPX", "2025-06-20", 6000), FAR[0]))
+    assert joint.at().explain(near, front.at()).warnings == []
+    [warning] = joint.at().explain(far, front.at()).warnings
+    assert "lacked SPX 2025-09-19" in warning
 
 
 def test_nothing_is_carried_from_a_calibration_over_a_week_old(joint):
@@ -101,7 +111,12 @@ def test_an_event_gets_its_size_and_its_variance_goes_as_it_passes():
 
 @pytest.mark.parametrize(
     ("events", "words"),
-    [([{"time": "2025-06-10"}], r"events\[0\].time"), ([{"when": "now"}], "time"), ([EVENT] * 31, "at most 30")],
+    [
+        ([{"time": "2025-06-10"}], r"events\[0\].time"),
+        ([{"time": "2025-06-10 2 pm"}], "such as"),
+        ([{"when": "now"}], "time"),
+        ([EVENT] * 31, "at most 30"),
+    ],
 )
 def test_bad_events_are_refused_by_name(events, words):
     with pytest.raises(vdv.SettingsError, match=words):

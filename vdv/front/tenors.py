@@ -1,6 +1,7 @@
 """A calibration's vols, skew and futures at fixed times to expiry, so that one day compares with the next."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from datetime import date
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field
@@ -10,9 +11,12 @@ from vdv.front.calibration import Calibration
 from vdv.market.contracts import underlying
 from vdv.model.units import DAY
 from vdv.pricing.landmarks import at_the_money, skew
+from vdv.pricing.pricer import Series
 
 TENOR_DAYS = (7, 30, 60, 91, 122, 182, 365)
 DECIMALS = 6
+_Point = tuple[float, float, bool]
+"""An expiry's years, a figure of its smile, and whether it is carried."""
 
 
 class Tenor(BaseModel):
@@ -25,27 +29,40 @@ class Tenor(BaseModel):
     spx_skew: float | None = Field(description="The 25-delta put's vol less the call's, by undiscounted deltas.")
     vix_vol: float | None = Field(description="That of VIX options, at their future.")
     vix_future: float | None = Field(description="In index points. Before the first future it runs from VIX spot.")
+    carried: list[str] = Field(default=[], description="The names of those figures that rest on a carried expiry.")
 
 
 def tenors(calibration: Calibration) -> list[Tenor]:
     report, pricer = calibration.report, calibration._contents.pricer
     fitted = [each for each in report.option_expiries if not pricer.context.is_past_horizon(each.root, each.expiry)]
     spx, vix = (
-        [pricer.series(each.root, each.expiry) for each in fitted if underlying(each.root) == name]
-        for name in ("SPX", "VIX")
+        [(each.root, each.expiry) for each in fitted if underlying(each.root) == name] for name in ("SPX", "VIX")
     )
-    futures = [pricer.series("VIX", expiry) for expiry in report.future_expiries]
-    spot = calibration._contents.spots.vix
+
+    def points(
+        expiries: list[tuple[str, date]], measure: Callable[[Series], float], *, is_future: bool = False
+    ) -> list[_Point]:
+        return [
+            (series.years, measure(series), pricer.context.is_carried(*each, is_future=is_future))
+            for each in expiries
+            if (series := pricer.series(*each))
+        ]
+
+    futures = points([("VIX", day) for day in report.future_expiries], lambda each: each.smile.forward, is_future=True)
     years = DAY * np.array(TENOR_DAYS)
-    variances = _between(years, [(each.years, each.years * at_the_money(each) ** 2) for each in spx])
     columns = {
-        "spx_vol": np.sqrt(variances / years),
-        "spx_skew": _between(years, [(each.years, skew(each)) for each in spx]),
-        "vix_vol": _between(years, [(each.years, at_the_money(each)) for each in vix]),
-        "vix_future": _between(years, [(0.0, spot), *((each.years, each.smile.forward) for each in futures)]),
+        "spx_vol": _between(years, points(spx, lambda each: each.years * at_the_money(each) ** 2)),
+        "spx_skew": _between(years, points(spx, skew)),
+        "vix_vol": _between(years, points(vix, at_the_money)),
+        "vix_future": _between(years, [(0.0, calibration._contents.spots.vix, False), *futures]),
     }
+    columns["spx_vol"][0] = np.sqrt(columns["spx_vol"][0] / years)
     return [
-        Tenor(days=days, **{name: _stated(column[row]) for name, column in columns.items()})
+        Tenor(
+            days=days,
+            carried=[name for name, (_, shares) in columns.items() if shares[row] > 0],
+            **{name: _stated(values[row]) for name, (values, _) in columns.items()},
+        )
         for row, days in enumerate(TENOR_DAYS)
     ]
 
@@ -54,9 +71,9 @@ def _stated(figure: float) -> float | None:
     return round(float(figure), DECIMALS) if np.isfinite(figure) else None
 
 
-def _between(years: Floats, points: Sequence[tuple[float, float]]) -> Floats:
-    """The values at `years`, interpolated linearly between the (time, value) `points`, and NaN outside them."""
+def _between(years: Floats, points: Sequence[_Point]) -> Floats:
+    """Two rows: the values at `years`, and the share of each that is carried. Both are NaN outside the `points`."""
     if not points:
-        return np.full(len(years), np.nan)
-    times, values = np.transpose(sorted(points))
-    return np.asarray(np.interp(years, times, values, left=np.nan, right=np.nan))
+        return np.full((2, len(years)), np.nan)
+    times, *rows = np.transpose(sorted(points))
+    return np.array([np.interp(years, times, row, left=np.nan, right=np.nan) for row in rows])

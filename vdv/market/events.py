@@ -1,6 +1,7 @@
 """Scheduled news, such as a Federal Reserve decision, that a desk names so that the fit can size it."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from datetime import date, datetime
 from typing import Annotated, Any
 
@@ -14,7 +15,8 @@ MOST_EVENTS = 30
 
 def _moment(written: object) -> datetime:
     if isinstance(written, str) and len(written.strip()) > len("YYYY-MM-DD"):
-        written = datetime.fromisoformat(written.strip()[:40])
+        with suppress(ValueError):
+            written = datetime.fromisoformat(written.strip()[:40])
     if not isinstance(written, datetime) or not 1990 <= written.year < date.max.year:
         raise ValueError("should be a date with its time of day, such as 2026-07-29T14:00")
     return in_new_york(written)

@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from vdv.arrays import Floats
-from vdv.market.contracts import settlement_time
+from vdv.market.contracts import settlement_time, underlying
+from vdv.market.problems import listed
 from vdv.pricing.published import Spots
 from vdv.pricing.state import State
 from vdv.products.exotic import Exotic
@@ -86,8 +87,9 @@ def explain(holding: Holding, before: Side, after: Side, *, aged: State) -> Expl
         table[holding.owners[row]] += parts
 
     lines = [ExplainedLine(math.fsum(row), Parts(*row)) for row in (table + 0.0).tolist()]
-    totals, contracts = (table.sum(axis=0) + 0.0).tolist(), (each.contract for each in exotics.values())
-    return Explanation(math.fsum(totals), Parts(*totals), lines, _warnings(groups, contracts, after.state))
+    totals, contracts = (table.sum(axis=0) + 0.0).tolist(), [each.contract for each in exotics.values()]
+    warnings = [*_warnings(groups, contracts, after.state), *_of_carried(groups, contracts, before.state, after.state)]
+    return Explanation(math.fsum(totals), Parts(*totals), lines, warnings)
 
 
 def _of_legs(legs: Legs, before: Side, after: Side, aged: State) -> Floats:
@@ -147,3 +149,19 @@ def _warnings(groups: list[Legs], exotics: Iterable[Product], after: State) -> l
         for legs in groups
         if legs.expiry and (after.time - settlement_time(legs.root, legs.expiry)).total_seconds() > 60 * SAME_MINUTES
     ]
+
+
+def _of_carried(groups: list[Legs], exotics: list[Product], *ends: State) -> list[str]:
+    """A warning if either calibration carried one of the book's expiries, whose move is then not the market's."""
+    held = [(each.root, each.expiry, not each.signs.any()) for each in groups]
+    held += [(each.root, each.expiry, each.IS_FUTURE) for each in exotics]
+    carried = {
+        f"{underlying(root)} {expiry}"
+        for root, expiry, is_future in held
+        if expiry and any(each.stored.context.is_carried(root, expiry, is_future=is_future) for each in ends)
+    }
+    warning = (
+        f"One of the two snapshots lacked {listed(sorted(carried))}. The prices there were carried from an earlier "
+        "calibration, so that part of the profit is the model's estimate."
+    )
+    return [warning] * bool(carried)

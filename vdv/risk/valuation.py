@@ -73,7 +73,9 @@ class Valuation:
 
         if not 1 / FURTHEST_SPX < self._state.scale < FURTHEST_SPX:
             raise SettingsError(
-                "spx_spot", f"spx_spot is {self.spx_spot:g}, and SPX was calibrated at {stored.spx:.2f}"
+                "spx_spot",
+                f"spx_spot is {self.spx_spot:g}, and SPX was calibrated at {stored.spx:.2f}. "
+                f"It must be within {FURTHEST_SPX:g} times that, either way",
             )
         if vix_spot is not None or time is not None:
             down, up = self._state.vix_shifts_allowed()

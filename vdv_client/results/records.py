@@ -174,6 +174,7 @@ class Tenor(Record):
     spx_skew: float | None
     vix_vol: float | None
     vix_future: float | None
+    carried: list[str] | None = None
 
 
 class Summary(Record):
