@@ -11,7 +11,6 @@ from tests.client.conftest import empty  # noqa: F401
 from tests.client.listening import Listening
 from vdv_client import Client
 
-# Read at import, before a fixture clears every VDV_ variable.
 IS_REQUIRED = os.environ.get("VDV_TEST_REQUIRE_SERVERS") == "1"
 NAMES = ("chromium", "chromium-browser", "google-chrome")
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]

@@ -309,3 +309,85 @@ def test_the_keyboard_keeps_its_place_as_a_page_is_drawn_again(stocked, visitor)
     page.keyboard.press("Enter")
     expect(page.locator("th[aria-sort='ascending']")).to_contain_text("Inside")
     expect(heading).to_be_focused()
+
+
+def test_a_quantity_is_typed_whole_while_prices_arrive_and_pasted_with_its_symbol(stocked, visitor):
+    page = visitor.page
+    visitor.open(stocked.url, "#/pricer")
+    visitor.fill_in({"Symbols": "VXQ5, -7, ESU5"})
+    visitor.press("Price them")
+    visitor.prices(2)
+    held = []
+    page.route("**/price", lambda route: held.append(route))
+    with page.expect_request("**/price"):
+        visitor.fill_in({"SPX spot": "5900"})
+        visitor.field("Quantity of ES").focus()
+    page.keyboard.press("Control+a")
+    page.keyboard.type("12")
+    held.pop().continue_()
+    page.unroute_all()
+    visitor.prices(2)
+    page.keyboard.type("50")
+    page.keyboard.press("Enter")
+    assert [row["quantity"] for row in visitor.downloads("Download CSV")] == ["-7", "1250"]
+    page.reload()
+    expect(visitor.field("Quantity of ES")).to_have_value("1250")
+
+
+def test_a_field_that_was_left_invalid_can_still_be_mended(stocked, visitor):
+    visitor.open(stocked.url, "#/book")
+    visitor.drop("book.csv", BOOK)
+    visitor.sees("Risk by expiry")
+    for place, then in (("pricer?paths=7", "Nothing to price yet"), ("book/risk?paths=101", "Risk by expiry")):
+        visitor.open(stocked.url, f"#/{place}")
+        expect(visitor.page.get_by_role("alert")).to_contain_text("Paths: ")
+        visitor.fill_in({"Paths": ""})
+        visitor.page.keyboard.press("Enter")
+        expect(visitor.page.get_by_role("alert")).to_have_count(0)
+        visitor.sees(then)
+
+
+def test_a_structure_keeps_its_target_and_takes_no_leg_sized_by_vega(stocked, visitor):
+    visitor.open(stocked.url, "#/pricer")
+    visitor.fill_in({"Type": "put", "Strike": "95%"})
+    visitor.press("Add as a leg")
+    visitor.fill_in({"Type": "call", "Strike": "solve", "Quantity$": "-1", "Target price": "5"})
+    visitor.press("Add as a leg")
+    visitor.follow("Book")
+    visitor.sees("Drop a positions export")
+    visitor.follow("Pricer")
+    visitor.press("Price the structure")
+    assert visitor.prices(1) == [5]
+    visitor.fill_in({"Type": "variance_swap", "Vega notional": "-50000"})
+    expect(visitor.page.get_by_role("button", name="Add as a leg")).to_be_disabled()
+
+
+def test_a_page_says_when_its_figures_are_out_of_date_or_leave_out_what_was_set(empty, client, visitor):
+    client.calibrate(at(15), **QUICK)
+    shown = client.calibrate(at(16), **QUICK)
+    visitor.open(empty.url, "#/book")
+    visitor.drop("book.csv", BOOK)
+    visitor.follow("Scenarios")
+    visitor.fill_in({"SPX spot": "5950", "Scenarios": "spx\n-5%"})
+    visitor.press("Run them")
+    visitor.sees("Profit in your scenarios")
+    visitor.fill_in({"Scenarios": "spx\n-20%"})
+    visitor.sees("before you edited it")
+    visitor.follow("Profit explained")
+    visitor.sees("What you set under Market is not used here")
+    client.withdraw(shown.id)
+    expect(visitor.page.locator(".badge.withdrawn")).to_be_visible()
+
+
+def test_events_are_read_as_people_write_them_and_folded_settings_stay_in_view(empty, client, visitor):
+    empty.is_working = False
+    visitor.open(empty.url)
+    visitor.drop("day.json", small_day())
+    visitor.page.get_by_text("Pins, events").click()
+    visitor.fill_in({"Pin k": "5", "Events": "2025-06-18 02:00 pm FOMC; Payrolls, 2025-06-06 8:30"})
+    visitor.sees("with Pin k, Events set")
+    visitor.press("Calibrate")
+    expect(visitor.column("Status")).to_have_text("queued")
+    [job] = client.jobs()
+    events = [(each["time"][:16], each["name"]) for each in job.settings["events"]]
+    assert events == [("2025-06-06T08:30", "Payrolls"), ("2025-06-18T14:00", "FOMC")]

@@ -8,6 +8,7 @@ import { card, figures, warningsNotice } from "../kit/parts.js";
 import { choose, remember } from "../kit/route.js";
 import { empty, later } from "../kit/states.js";
 import { table } from "../kit/table.js";
+import { LEVELS } from "../risk/market.js";
 import { shading } from "../risk/shading.js";
 import { ask, csvButton } from "./asking.js";
 import { MOST_ROWS, nameColumns, nothingPriced, skippedNotice } from "./rows.js";
@@ -22,6 +23,8 @@ const PARTS = [
   ["carry", "Carry", "rates and dividends"],
   ["unexplained", "Unexplained", "what is left"],
 ];
+
+const AS_CALIBRATED = "What you set under Market is not used here. Both days are as they were calibrated.";
 
 export function explainTab({ book, found, query }) {
   const [{ report }, { earlier, usual }] = [found, before(found)];
@@ -50,7 +53,7 @@ export function explainTab({ book, found, query }) {
     return [
       heading,
       skippedNotice(answer),
-      warningsNotice(answer.warnings),
+      warningsNotice([...answer.warnings, ...(LEVELS.some((name) => name in query) ? [AS_CALIBRATED] : [])]),
       figures([["Profit", signed(answer.profit, 0), "$"], ...parts]),
       card({ title: "Step by step", note: "$; each step is a full repricing" }, waterfall(answer)),
       card(

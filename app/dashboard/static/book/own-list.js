@@ -23,7 +23,10 @@ const HELP =
  */
 export function ownList() {
   const text = h("textarea", {
-    oninput: () => keepList(text.value),
+    oninput: () => {
+      keepList(text.value);
+      markIfEdited();
+    },
     rows: 8,
     placeholder: EXAMPLE,
     spellcheck: "false",
@@ -31,11 +34,17 @@ export function ownList() {
   });
   const confidence = select(CONFIDENCES, { value: currentRoute().query.confidence, onchange: update });
   const outcome = h("div.stack");
-  let [run, latestAsked] = [null, 0];
+  const edited = h("div.notice.fair", { role: "status" }, "These results are of the list before you edited it.");
+  let [run, latestAsked, textRun] = [null, 0, ""];
+
+  function markIfEdited() {
+    if (text.value === textRun) edited.remove();
+    else if (outcome.querySelector(".card")) outcome.prepend(edited);
+  }
 
   async function update() {
     const asked = ++latestAsked;
-    const isKept = keepList(text.value);
+    const isKept = keepList((textRun = text.value));
     if (!run || !text.value.trim()) return fill(outcome);
     remember({ confidence: confidence.selectedIndex ? confidence.value : null });
     fill(outcome, loading("Running your scenarios"));
@@ -50,7 +59,9 @@ export function ownList() {
       return [warningsNotice([...answer.warnings.map(byLine), ...unkept]), results(answer)];
     };
     const content = await answered().catch((error) => refusal(error, update));
-    if (asked === latestAsked) fill(outcome, content);
+    if (asked !== latestAsked) return;
+    fill(outcome, content);
+    markIfEdited();
   }
 
   text.value = keptList(); // It waits to be run: with exotics in the book, a long list takes minutes.

@@ -44,7 +44,7 @@ export async function bookPage({ parts: [, name], query }, signal) {
       "div.row.push",
       found && [standing(found.report), calibrationPicker(found, (id) => (location.hash = sameView(id)))],
       h("label.button", fileInput(), "Load another"),
-      button("Forget book", forget),
+      button("Forget book", forget, { title: "And your pasted scenarios" }),
     ),
   );
   const unkept =

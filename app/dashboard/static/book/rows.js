@@ -14,7 +14,7 @@ export function nameColumns(badges) {
   return [
     { title: "Line", cell: ({ line }) => h("span.muted", line) },
     { title: "Symbol", kind: "text", cell: ({ symbol }) => h("span.clipped", { title: symbol }, symbol) },
-    { title: "Read as", kind: "text", cell: (row) => [describe(row.instrument), badges(row)] },
+    { title: "Read as", kind: "prose name", cell: (row) => [describe(row.instrument), badges(row)] },
   ];
 }
 

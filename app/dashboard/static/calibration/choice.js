@@ -44,14 +44,19 @@ export function standing({ quality, withdrawn_at: withdrawn, synthetic }) {
   return [badge(quality.verdict), withdrawn && badge("withdrawn"), synthetic && badge("synthetic")];
 }
 
-/** Says whenever the latest calibration is another one, with a link to `destination(its id)`. */
+/** Says whenever the latest calibration is another one, with a link to `destination(its id)`, or this is withdrawn. */
 export function latestNotice({ report, listed }, destination, signal) {
   const element = h("span", { role: "status" });
   const show = ({ items }) => {
     const latest = latestOf(items);
     const words = `The latest is ${marketTime(latest.as_of)}, ${latest.model}`;
     const isOther = latest.id !== report.id && isUsable(latest);
-    patch(element, isOther && liveLink(() => destination(latest.id), { "data-key": latest.id }, words));
+    const isNewlyWithdrawn = !report.withdrawn_at && items.some(({ id, withdrawn_at: at }) => id === report.id && at);
+    patch(
+      element,
+      isNewlyWithdrawn && [badge("withdrawn"), " "],
+      isOther && liveLink(() => destination(latest.id), { "data-key": latest.id }, words),
+    );
   };
   show({ items: listed });
   listen(signal, () => get("calibrations", { limit: LISTED }, { quiet: true }).then(show, () => {}), "calibration");

@@ -51,7 +51,8 @@ function smileCard(smile, strike) {
 
 function quoteLine({ quotes }, strike) {
   const quote = quotes.find((each) => each.strike === strike);
-  const vols = quote && `bid ${number(quote.bid)}, ask ${number(quote.ask)}, model ${number(quote.model)}`;
+  const vols =
+    quote && `bid ${number(quote.bid)}, ask ${number(quote.ask)}, model ${number(quote.model)}, in vol points`;
   return h("p.doubtful", `Strike ${plain(strike)}: ${vols ?? "not quoted in this calibration"}`);
 }
 

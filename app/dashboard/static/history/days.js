@@ -10,14 +10,20 @@ const TICKS = 3;
 const MOST_DOTS = 60;
 const COLOURS = ["accent", "second", "good", "market"];
 
-/** `days` are listed calibrations, oldest first. A series is [name, its value in a summary], and may have none. */
+/**
+ * `days` are listed calibrations, oldest first. A series is [name, its value in a summary, whether that is carried].
+ * It may have no value.
+ */
 export function dayChart(days, { title, note, decimals = 2, series, height = "low" }) {
   const times = days.map((day) => marketTime(day.as_of));
-  const [x, text] = [
-    [...days.keys()],
-    days.map((day, at) => label(`${times[at]}, ${day.verdict}${day.synthetic ? ", synthetic" : ""}`)),
-  ];
-  const traces = series.flatMap(([name, value], place) => {
+  const x = [...days.keys()];
+  const traces = series.flatMap(([name, value, isCarried], place) => {
+    const text = days.map(({ verdict, synthetic, summary }, at) =>
+      label(
+        [times[at], verdict, synthetic && "synthetic", isCarried?.(summary) && "carried"].filter(Boolean).join(", "),
+      ),
+    );
+    const carried = x.filter((at) => isCarried?.(days[at].summary));
     const [y, color] = [days.map((day) => value(day.summary) ?? null), colour(COLOURS[place])];
     if (y.every((each) => each === null)) return [];
     const isAlone = (at) => y[at - 1] == null && y[at + 1] == null;
@@ -35,6 +41,7 @@ export function dayChart(days, { title, note, decimals = 2, series, height = "lo
     return [
       { name, legendgroup: name, x, y, text, mode: "lines", line: { color, width: 1.3 }, hovertemplate },
       dots(days.length > MOST_DOTS ? x.filter(isAlone) : x, { color, size: 6 }),
+      dots(carried, { color: colour("card"), size: 6, line: { color, width: 1.3 } }),
       dots(poor, { color: colour("poor"), size: 9, symbol: "x" }),
     ].filter((trace) => trace.x.length > 0);
   });

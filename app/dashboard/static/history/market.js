@@ -74,18 +74,31 @@ export function marketCharts(days, signal) {
 
 function layOut(days) {
   const byDay = BY_DAY.map(({ tenors, ...panel }) => {
-    const series = tenors.map((tenor) => [NAMES[tenor], (summary) => figure(summary, tenor, panel)]);
+    const series = tenors.map((tenor) => [
+      NAMES[tenor],
+      (summary) => figure(summary, tenor, panel),
+      (summary) => isCarried(summary, tenor, panel),
+    ]);
     return dayChart(days, { ...panel, series, height: "middle" });
   });
   const [vols, futures] = CURVES.map((panel) => curves(days, panel));
   const series = [["VIX", (summary) => summary.market_vix_spot]];
   const spot = dayChart(days, { title: "VIX", note: "the market's", series, height: "middle" });
-  return [h("div.columns", byDay[0], byDay[1], vols), h("div.columns", spot, byDay[2], byDay[3], futures)];
+  const hasCarried = days.some(({ summary }) => summary.tenors?.some(({ carried }) => carried?.length));
+  return [
+    hasCarried && h("p.muted", "A hollow point was not quoted then, and is carried from the calibration before."),
+    h("div.columns", byDay[0], byDay[1], vols),
+    h("div.columns", spot, byDay[2], byDay[3], futures),
+  ];
 }
 
 function figure({ tenors }, days, { field, scale }) {
   const value = tenors?.find((each) => each.days === days)?.[field];
   return value == null ? null : scale * value;
+}
+
+function isCarried({ tenors }, days, { field }) {
+  return tenors?.find((each) => each.days === days)?.carried?.includes(field);
 }
 
 function curves(days, { title, note, ...panel }) {
@@ -102,7 +115,10 @@ function curves(days, { title, note, ...panel }) {
     text: names,
     mode: "lines+markers",
     line: { color: colour(tone), width: at === 0 ? 2.2 : 1.2 },
-    marker: { size: at === 0 ? 6 : 4 },
+    marker: {
+      size: at === 0 ? 6 : 4,
+      symbol: x.map((tenor) => (isCarried(day.summary, tenor, panel) ? "circle-open" : "circle")),
+    },
     hovertemplate: "%{fullData.name}<br>%{text} %{y:.2f}<extra></extra>",
   }));
   const layout = {

@@ -7,7 +7,7 @@ import { pager } from "../kit/pager.js";
 import { card } from "../kit/parts.js";
 import { remember } from "../kit/route.js";
 import { empty, loading, refusal } from "../kit/states.js";
-import { rerunOf } from "./settings.js";
+import { rerunOf, rerunWords } from "./settings.js";
 import { submitCard } from "./submit.js";
 import { jobsTable } from "./table.js";
 
@@ -70,7 +70,11 @@ export function jobsPage({ query: first }, signal) {
       await post(path`snapshots/${job.snapshot_id}/recalibrate`, { query: settings });
       fill(
         outcome,
-        h("div.notice.good", { role: "status" }, `${marketTime(job.as_of)} is run again, with ${settings.model}.`),
+        h(
+          "div.notice.good",
+          { role: "status" },
+          `${marketTime(job.as_of)} is run again, with ${rerunWords(settings, submit.form)}`,
+        ),
       );
       await showNewest();
     }),
@@ -80,7 +84,7 @@ export function jobsPage({ query: first }, signal) {
   const submit = submitCard(showNewest, signal);
 
   refresh();
-  const note = "newest first; Run again takes the form's model and settings";
+  const note = "newest first; Run again keeps a job's settings, but for those in the form";
   const jobs = card({ title: "Jobs", note, tools }, h("div.stack", trouble, outcome, list));
   return { title: "Calibrate", content: h("div.columns.with-side", submit.element, jobs) };
 }

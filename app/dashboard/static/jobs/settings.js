@@ -5,6 +5,8 @@ import { h } from "../kit/dom.js";
 export const [JOINT_MODEL, PAPERS_MODEL] = ["lv-vix-joint", "lv-vix"];
 const EVENTS = "2026-07-29 14:00 FOMC; 2026-08-07 08:30 Payrolls";
 const DEFAULT = ["", "Default"];
+const MORE = "Pins, events and method";
+const EVENT_TIME = /(\d{4}-\d\d-\d\d)[ T](\d\d?)(:\d\d\S*?)(?: ?([ap])\.?m\.?)?(?=[\s,]|$)/i;
 
 export function settingsFields() {
   const model = select(
@@ -55,19 +57,33 @@ export function settingsFields() {
     field("Pin ρ", numberInput({ name: "rho", min: -1, max: 1, placeholder: "Fitted" })),
   ];
   const force = checkbox("Calibrate again, even if submitted before", { name: "force", value: "true" });
+  // What is set stays in view while the fields are folded away, since it applies to every later job.
+  const summary = h("summary", MORE);
+  const showUsed = () => {
+    const used = [...pins, ...joint, ...paper].filter(({ control }) => control.value && !control.disabled);
+    const names = used.map((each) => each.firstChild.textContent.split(",")[0]);
+    summary.textContent = used.length ? `${MORE}, with ${names.join(", ")} set` : MORE;
+    summary.className = used.length ? "doubtful" : "";
+  };
+  model.addEventListener("change", showUsed);
   return [
     h("div.field-grid", always),
-    h("details", h("summary", "Pins, events and method"), h("div.field-grid", pins, joint, paper), force),
+    h("details", { oninput: showUsed }, summary, h("div.field-grid", pins, joint, paper), force),
   ];
+}
+
+/** A time, of 12 or 24 hours, with a name before or after it. Text with no time is left for the service to refuse. */
+function eventIn(text) {
+  const [written, day, hour, rest, half] = text.match(EVENT_TIME) ?? [];
+  if (!written) return { time: text.trim() };
+  const hours = half && hour <= 12 ? (hour % 12) + (half.toLowerCase() === "p" ? 12 : 0) : hour;
+  const name = text.replace(written, "").replace(/^[\s,]+|[\s,]+$/g, "");
+  return { time: `${day}T${String(hours).padStart(2, "0")}${rest}`, name };
 }
 
 /** The fields that are filled in, as a query. */
 export function settingsOf(form) {
   const { events, ...others } = filledIn(form);
-  const event = (text) => {
-    const [, time, name] = text.trim().match(/^(\S+(?: \d\S*)?)\s*(.*)$/);
-    return { time, name };
-  };
   return {
     ...others,
     events:
@@ -76,7 +92,7 @@ export function settingsOf(form) {
         events
           .split(";")
           .filter((text) => text.trim())
-          .map(event),
+          .map(eventIn),
       ),
   };
 }
@@ -88,6 +104,14 @@ export function rerunOf(job, form) {
   const given = [...Object.entries(own), ...Object.entries(typed)].filter(([, value]) => value != null);
   const written = given.map(([name, value]) => [name, typeof value === "object" ? JSON.stringify(value) : value]);
   return { ...Object.fromEntries(written), model, force: true };
+}
+
+/** What a job that is run again with this query will use, in words. */
+export function rerunWords({ model, force, ...settings }, form) {
+  const named = Object.entries(settings).map(([name, value]) => (/^[[{]/.test(value) ? name : `${name} ${value}`));
+  const isRetimed = ["as_of", "underlying", "expiry"].some((name) => name in filledIn(form));
+  const kept = isRetimed ? " It keeps its own valuation time, underlying and expiry." : "";
+  return `${[model, ...named].join(", ")}.${kept}`;
 }
 
 /** Mark the fields that a refusal names, and put the keyboard on the first. */

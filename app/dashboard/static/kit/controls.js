@@ -59,7 +59,7 @@ export function filledIn(form) {
 export function faultOf(form) {
   const control = [...form.elements].find((each) => each.willValidate && !each.validity.valid);
   for (const each of form.elements) each.ariaInvalid = each === control ? "true" : null;
-  const label = control?.ariaLabel ?? control?.labels[0].firstChild.textContent;
+  const label = control?.ariaLabel ?? control?.closest("label").firstChild.textContent;
   return control ? { message: `${label}: ${control.validationMessage}`, status: 422 } : null;
 }
 

@@ -29,7 +29,12 @@ export function refill(element, ...children) {
   if (element.contains(active) && active !== element) lostKey = active.dataset.key;
   else if (!active.matches("body, main")) lostKey = null;
   fill(element, children);
-  if (lostKey) element.querySelector(`[data-key="${CSS.escape(lostKey)}"]`)?.focus({ preventScroll: true });
+  const heir = lostKey ? element.querySelector(`[data-key="${CSS.escape(lostKey)}"]`) : null;
+  heir?.focus({ preventScroll: true });
+  if (heir?.type !== "number" || active.dataset.key !== lostKey) return;
+  // Typing goes on where it was: after what has been typed, or else over the whole number.
+  if (active.value === active.defaultValue) heir.select();
+  else for (const text of ["", active.value]) heir.value = text;
 }
 
 /**

@@ -7,21 +7,32 @@ import { inPageWords } from "../kit/wording.js";
 import { GREEKS, flags, margin } from "../risk/greeks.js";
 import { describe, labelOf } from "./instruments.js";
 
-/** `results` may be absent, as after a refusal. `edit(index, position)` changes a position, or removes it. */
-export function blotter(positions, results, edit) {
+/**
+ * `results` may be absent, as after a refusal. A size is written into its position as it is typed, and `onresize` is
+ * called once it is entered. No price depends on it.
+ */
+export function blotter(positions, results, { onresize, onremove }) {
   const rows = positions.map((position, at) => ({ ...results?.[at], position }));
   const any = (name) => rows.some((row) => row[name] != null);
   const quantity = ({ position }, at) => {
     const size = "vega_notional" in position ? "vega_notional" : "quantity";
-    // What is no number gives way to the size that the totals are of.
-    const onchange = ({ target }) =>
-      target.value ? edit(at, { ...position, [size]: Number(target.value) }) : (target.value = position[size]);
+    const oninput = ({ target }) => target.value && (position[size] = Number(target.value));
+    const onchange = ({ target }) => {
+      target.value ||= position[size]; // What is no number gives way to the size that the totals are of.
+      onresize();
+    };
     const name = `${labelOf(size)} of ${describe(position)}`;
-    const input = numberInput({ value: position[size], onchange, "aria-label": name, "data-key": `quantity ${at}` });
+    const input = numberInput({
+      value: position[size],
+      oninput,
+      onchange,
+      "aria-label": name,
+      "data-key": `quantity ${at}`,
+    });
     return [input, size !== "quantity" && h("small.muted", "vega notional")];
   };
   const remove = ({ position }, at) =>
-    button("Remove", () => edit(at, null), {
+    button("Remove", () => onremove(position), {
       class: "quiet",
       "aria-label": `Remove ${describe(position)}`,
       "data-key": `remove ${at}`,
@@ -29,9 +40,7 @@ export function blotter(positions, results, edit) {
   const instrument = (row) => [
     describe(row.position),
     flags(row),
-    row.legs
-      ? row.legs.map((leg) => h("small.muted", `${describe({ legs: [leg.instrument] })} at ${number(leg.price, 4)}`))
-      : row.instrument && h("small.muted", describe(row.instrument)),
+    row.legs ? row.legs.map(legLine) : row.instrument && h("small.muted", describe(row.instrument)),
   ];
   const said = (name) => (row) => row[name] && inPageWords(row[name]);
   const columns = [
@@ -52,6 +61,11 @@ export function blotter(positions, results, edit) {
     { title: "", cell: remove },
   ];
   return table(columns, rows, { height: "dense", isSortable: false, fault: said("error"), warning: said("warning") });
+}
+
+function legLine({ instrument, price, edge }) {
+  const against = edge != null && `, edge ${signed(edge, 4)}`;
+  return h("small.muted", `${describe({ legs: [instrument] })} at ${number(price, 4)}`, against);
 }
 
 function greek(row, name, decimals) {

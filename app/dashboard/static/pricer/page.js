@@ -21,7 +21,8 @@ export async function pricerPage({ query }, signal) {
   if (signal.aborted) return {};
   const { report } = found;
   let positions = listIn(query, "book").map((each) => ("vega_notional" in each ? each : { quantity: 1, ...each }));
-  let [latestAsked, rows] = [0, []];
+  let latestAsked = 0;
+  let shown = null; // The positions in the table, with their valuation and answer. Null while prices are on their way.
 
   const [list, trouble, spinner] = [h("div.results"), h("div.stack"), h("div.spinner.delayed")];
   const market = marketCard(report, query, update);
@@ -29,12 +30,12 @@ export async function pricerPage({ query }, signal) {
   const risk = riskSection(query, note);
 
   function note(choices) {
-    remember(choices);
+    remember({ ...choices, book: positions.length ? JSON.stringify(positions) : null });
     keepPlace("pricer", found);
   }
 
   function hold(changed) {
-    positions = changed.filter(Boolean);
+    positions = changed;
     update();
   }
 
@@ -42,11 +43,12 @@ export async function pricerPage({ query }, signal) {
     if (signal.aborted) return; // A field that loses the focus as the page goes reports a change.
     const [asked, priced, isGreeks] = [++latestAsked, positions, greeks.control.checked];
     const [valuation, fault] = [{ calibration_id: report.id, ...market.value() }, market.fault()];
-    note({ calibration: report.id, greeks: isGreeks ? null : 0, book: priced.length ? JSON.stringify(priced) : null });
+    note({ calibration: report.id, greeks: isGreeks ? null : 0 });
     list.ariaBusy = "true";
-    spinner.hidden = false;
+    [spinner.hidden, save.disabled] = [false, true];
     if (!list.hasChildNodes()) fill(list, loading("Pricing"));
-    risk.show();
+    shown = null;
+    showRisk();
     const json = {
       ...valuation,
       greeks: isGreeks,
@@ -56,20 +58,36 @@ export async function pricerPage({ query }, signal) {
     if (asked !== latestAsked || signal.aborted) return;
     list.ariaBusy = null;
     spinner.hidden = true;
-    rows = answer.results?.map((result, at) => csvRow(priced[at], result, { ...valuation, ...sourceOf(answer) })) ?? [];
-    [save.disabled, clear.disabled] = [rows.length === 0, priced.length === 0];
+    shown = { priced, valuation, answer };
+    [save.disabled, clear.disabled] = [!answer.results?.length, priced.length === 0];
     fill(trouble, !answer.results && refusal(answer, update));
     // By identity: the table may be a step behind the list while prices are on their way.
-    const edit = (at, position) => hold(positions.map((each) => (each === priced[at] ? position : each)));
+    const actions = { onresize: showRisk, onremove: (position) => hold(positions.filter((each) => each !== position)) };
     refill(
       list,
-      priced.length ? blotter(priced, answer.results, edit) : empty("Nothing to price yet", "Add an instrument above."),
+      priced.length
+        ? blotter(priced, answer.results, actions)
+        : empty("Nothing to price yet", "Add an instrument above."),
     );
     market.hint(answer);
-    risk.show({ ...valuation, positions: priced }, answer.results);
+    showRisk();
   }
 
-  const [save, clear] = [button("Download CSV", () => saveCsv("prices.csv", rows)), button("Clear", () => hold([]))];
+  function showRisk() {
+    if (signal.aborted) return;
+    risk.show(shown && { ...shown.valuation, positions: shown.priced }, shown?.answer.results);
+  }
+
+  function download() {
+    const { priced, valuation, answer } = shown;
+    const levels = { ...valuation, ...sourceOf(answer) };
+    saveCsv(
+      "prices.csv",
+      answer.results.map((result, at) => csvRow(priced[at], result, levels)),
+    );
+  }
+
+  const [save, clear] = [button("Download CSV", download), button("Clear", () => hold([]))];
   const sameView = (id) => link(["pricer"], { ...currentRoute().query, calibration: id });
   const source = h(
     "a",

@@ -5,11 +5,11 @@ import { describe } from "./instruments.js";
 
 // They wait through a change of page or of calibration.
 let legs = [];
+const target = numberInput({ placeholder: 0, title: "The net price at which to solve" });
 
 /** Gives {element, addLeg}. A leg's quantity is its ratio. `add` takes a list of positions. */
 export function structureDraft(add) {
   const element = h("div.stack");
-  const target = numberInput({ placeholder: 0, title: "The net price at which to solve" });
   const hold = (changed) => {
     legs = changed;
     show();
@@ -17,7 +17,9 @@ export function structureDraft(add) {
   const isSolved = () => legs.some((leg) => Object.values(leg).some((term) => /^solve$/i.test(term)));
   const price = () => {
     add([{ legs, quantity: 1, ...(isSolved() && target.value && { target_price: Number(target.value) }) }]);
+    target.value = "";
     hold([]);
+    element.parentElement.querySelector("button").focus();
   };
 
   function show() {
@@ -34,8 +36,9 @@ export function structureDraft(add) {
   }
 
   show();
-  return {
-    element,
-    addLeg: ({ quantity, vega_notional, target_price, ...terms }) => hold([...legs, { ...terms, ratio: quantity }]),
+  const addLeg = ({ quantity, target_price: wanted, ...terms }) => {
+    target.value = wanted ?? target.value; // Only the whole structure has a target.
+    hold([...legs, { ...terms, ratio: quantity }]);
   };
+  return { element, addLeg };
 }

@@ -18,14 +18,25 @@ export function symbolsCard(report, add) {
     onpaste: keepLines,
   });
   const submit = () => {
-    const symbols = input.value.split(/[,;\t]/).map((each) => each.trim());
-    add(symbols.filter(Boolean).map((symbol) => ({ symbol, quantity: 1 })));
+    add(positionsIn(input.value));
     input.value = draft = "";
   };
-  const symbols = field("Symbols, with commas between", input);
+  const symbols = field("Symbols, and any quantities, with commas between", input);
   symbols.classList.add("wide");
   const form = h("form.row.fields", { onsubmit: onSubmit(submit) }, symbols, h("button", "Price them"));
   return card({ title: "Paste options and futures" }, form);
+}
+
+/** A number just after a symbol is its quantity. */
+function positionsIn(text) {
+  const cells = text
+    .split(/[,;\t]/)
+    .map((each) => each.trim())
+    .filter(Boolean);
+  const isQuantity = (at) => at > 0 && Number.isFinite(Number(cells[at])) && isNaN(cells[at - 1]);
+  return cells.flatMap((symbol, at) =>
+    isQuantity(at) ? [] : { symbol, quantity: isQuantity(at + 1) ? Number(cells[at + 1]) : 1 },
+  );
 }
 
 /** A put, a call and an ES future that are all alive on the calibration's day. */
@@ -58,6 +69,7 @@ function keepLines(event) {
   const text = clipboardData
     .getData("text")
     .trim()
+    .replace(/(?<=\t-?[\d,]*\d),(?=\d{3}\b)/g, "") // The thousands in a column of quantities.
     .replace(/\s*[\r\n\t]\s*/g, ", ");
   target.setRangeText(text, target.selectionStart, target.selectionEnd, "end");
   draft = target.value;

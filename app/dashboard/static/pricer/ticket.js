@@ -77,6 +77,8 @@ export function ticketCard(report, add) {
     }
     quantity.disabled = fields.includes("vega_notional") && valueOf("vega_notional") !== "";
     asLeg.hidden = isFund();
+    asLeg.disabled = quantity.disabled;
+    asLeg.title = quantity.disabled ? "A leg is sized by its quantity, so clear Vega notional first" : "";
   }
 
   let [suggested, unit] = ["", null];

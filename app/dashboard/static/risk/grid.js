@@ -10,13 +10,12 @@ export function gridCard({ scenarios, spx_spot: spx, vix_spot: vix }) {
   const shaded = shading(profits.flat());
   const columns = [
     {
-      title: "SPX →",
-      unit: "VIX ↓",
+      title: "VIX",
       kind: "text",
       cell: (points) => [h("strong", signed(points, 1)), h("span.muted", ` to ${number(vix + points, 1)}`)],
     },
     ...shares.map((share, at) => ({
-      title: `${signed(100 * share, 1)}%`,
+      title: `SPX ${signed(100 * share, 1)}%`,
       unit: number(spx * (1 + share), 0),
       cell: (_, row) => shaded(profits[at][row]),
     })),

@@ -6,7 +6,7 @@ import { card } from "../kit/parts.js";
 import { remember, unreadableLink } from "../kit/route.js";
 import { overlayFields } from "./overlay.js";
 
-const LEVELS = ["spx_spot", "vix_spot", "valuation_time", "smile", "paths", "seed", "marks", "vix_futures"];
+export const LEVELS = ["spx_spot", "vix_spot", "valuation_time", "smile", "paths", "seed", "marks", "vix_futures"];
 const SMILES = [
   ["", "Moves as the model's"],
   ["sticky_strike", "Stays with its strikes"],

@@ -14,7 +14,7 @@ export function overlayFields(report, query, onchange) {
   const carried = report.carried.filter(({ root }) => root.startsWith("VIX")).map(({ expiry }) => expiry);
   const futures = [...new Set([...listed.keys(), ...carried, ...given.keys()])]
     .sort()
-    .map((expiry) => [expiry, numberInput({ min: 0, value: given.get(expiry), placeholder: listed.get(expiry) })]);
+    .map((expiry) => [expiry, numberInput({ min: 0.01, value: given.get(expiry), placeholder: listed.get(expiry) })]);
 
   function addMark({ root, expiry, atm, skew }) {
     const points = (share) =>
