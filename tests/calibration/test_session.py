@@ -9,6 +9,7 @@ import vdv
 from benchmarks.intraday import minutes_later
 from tests.samples import is_short, is_spx, sample
 from vdv import Instrument, black
+from vdv.calibration.joint.events import size_events
 from vdv.hosting import tenors
 
 FAR = [Instrument("SPX", day, strike) for day in ("2025-09-19", "2026-06-18") for strike in (5400, 6000, 6400)]
@@ -76,8 +77,8 @@ def test_changes_are_the_differences_of_the_two_calibrations_prices(joint, front
     assert 0.05 < changes.futures[0].change < 0.15
 
 
-def flat_day(*, move):
-    """SPX alone, at a vol of 15% in business time, with a normal move at the event."""
+def flat_day(*, move, days=("06-10",)):
+    """SPX alone, at a vol of 15% in business time, with a normal move on each of these days."""
     as_of, rows = vdv.sample_snapshot().as_of, []
     for day, sessions in {
         "06-05": 1,
@@ -88,7 +89,10 @@ def flat_day(*, move):
         "06-12": 6.6,
         "06-13": 7.6,
     }.items():
-        years, variance = (int(day[3:]) - 4) / 365, 0.15**2 * 1.25 * sessions / 365 + move**2 * (day >= "06-10")
+        years, variance = (
+            (int(day[3:]) - 4) / 365,
+            0.15**2 * 1.25 * sessions / 365 + move**2 * sum(day >= each for each in days),
+        )
         for strike in 6000 * np.exp(np.sqrt(variance) * np.linspace(-1.5, 1.5, 13)):
             vol = np.sqrt(variance / years) * (1 - 0.05 * np.log(strike / 6000) / np.sqrt(variance))
             quote = {"strike": round(strike), "forward": 6000.0, "bid_iv": vol - 0.003, "ask_iv": vol + 0.003}
@@ -107,6 +111,21 @@ def test_an_event_gets_its_size_and_its_variance_goes_as_it_passes():
 
     assert variance("13:55") - variance("15:00") == pytest.approx(MOVE**2, rel=0.3)
     assert variance("15:00") < 0.15 * MOVE**2
+
+
+def test_unnamed_news_beside_an_event_does_not_hide_it_and_an_event_with_no_effect_is_named():
+    market = vdv.clean(vdv.read_snapshot(flat_day(move=MOVE, days=("06-10", "06-11", "06-12"))))
+    names = {"2025-06-10T14:00": "news", "2024-06-10T14:00": "mistyped", "2025-06-03T14:00": "yesterday"}
+    sized = size_events(market, [vdv.Event(time=time, name=name) for time, name in names.items()])
+    [news] = sized.implied
+    assert 0.7 * MOVE < news.implied_move < MOVE
+    assert [each.partition(": ")[2] for each in sized.warnings] == ["mistyped 2024-06-10 14:00."]
+
+    quiet = size_events(
+        vdv.clean(vdv.read_snapshot(flat_day(move=0.003, days=("06-05", "06-06", "06-09", "06-11")))),
+        [vdv.Event(**EVENT)],
+    )
+    assert "no more variance than ordinary days" in quiet.warnings[0]
 
 
 @pytest.mark.parametrize(

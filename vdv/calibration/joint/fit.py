@@ -123,7 +123,7 @@ def fit_joint(market: Market, choices: Choices, stages: Stages, grids: Grids, st
         stop=best.stop,
         costs=objective.costs(point),
         events=unknowns.events.implied,
-        warnings=best.warnings("The fit's last stage"),
+        warnings=[*unknowns.events.warnings, *best.warnings("The fit's last stage")],
     )
 
 
