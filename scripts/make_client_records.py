@@ -27,7 +27,7 @@ TARGET = Path(__file__).parents[1] / "vdv_client" / "results" / "records.py"
 HEAD = '''"""The service's answers, typed. scripts/make_client_records.py writes this file."""
 
 from datetime import date, datetime
-from typing import Any, Self
+from typing import Any
 
 from vdv_client.results import methods
 from vdv_client.results.record import Record, Rows
@@ -103,7 +103,7 @@ def _record(spec: Spec) -> str:
     lines = [f"class {NAMES[spec.schema]}({spec.bases}):", *([f'    """{summary}"""', ""] if summary else [])]
     for name, field in spec.schema.model_fields.items():
         if name not in spec.untyped and name not in inherited:
-            kind = _written(field.annotation) if name != "legs" else "list[Self]"
+            kind = _written(field.annotation) if name != "legs" else 'list["Price"]'
             is_optional = is_price or not field.is_required() or name in LATER
             lines.append(
                 f"    {name}: {kind.removesuffix(' | None')} | None = None" if is_optional else f"    {name}: {kind}"

@@ -16,7 +16,7 @@ class FitSettings(TypedDict, total=False):
     terminal: str | None
     order: int | None
     history: Mapping[str, Any] | None
-    events: Iterable[Mapping[str, Any]] | None
+    events: Iterable[Any] | None
     force: bool | None
 
 

@@ -12,6 +12,8 @@ from numbers import Integral, Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeGuard
 
+from pydantic import BaseModel
+
 from vdv_client.errors import InputError
 
 DATES = ("expiry", "expiries", "start")
@@ -39,6 +41,8 @@ def plain(value: Any, name: str = "") -> Any:
         return value.isoformat()
     if is_dataclass(value) and not isinstance(value, type):
         return plain(asdict(value), name)
+    if isinstance(value, BaseModel):
+        return plain(value.model_dump(), name)
     if isinstance(value, Mapping):
         return {str(key): plain(each, str(key)) for key, each in value.items()}
     if hasattr(value, "to_dict") and hasattr(value, "columns"):

@@ -2,6 +2,7 @@
 
 import pytest
 
+import vdv
 from tests.app.pricing.test_desk import COLLAR, MARKS
 from tests.app.service import QUICK, small_day
 from vdv_client import AccessError, Client
@@ -40,3 +41,18 @@ def test_a_structure_and_a_delta_are_priced_under_marks(client):
     assert marked.price[0] > plain.price[0]
     assert (marked.price[1], marked.edge[0]) == pytest.approx((0, marked.price[0] - 40), abs=1e-6)
     assert 5000 < marked.strike_used[0] < plain.strike_used[0] < 6000
+
+
+def test_a_book_may_hold_funds_and_structures(client):
+    book = client.portfolio([{"symbol": "VXX", "share_price": 40, "quantity": 10}, COLLAR | {"quantity": 2}])
+    fund, collar = book.positions
+    assert (fund.value, len(collar.legs)) == (pytest.approx(400), len(COLLAR["legs"]))
+    assert all(leg.price > 0 for leg in (*fund.legs, *collar.legs))
+    assert len(book.to_frame()) == 2
+
+
+def test_the_librarys_events_can_be_sent(empty):
+    empty.is_working = False
+    with Client(empty.url) as client:
+        sent = client.submit(small_day(), events=[vdv.Event(time="2025-06-18T14:00", name="FOMC")])
+        assert client.job(sent.job_id).settings["events"] == [{"time": "2025-06-18T14:00:00-04:00", "name": "FOMC"}]

@@ -1,7 +1,7 @@
 """The service's answers, typed. scripts/make_client_records.py writes this file."""
 
 from datetime import date, datetime
-from typing import Any, Self
+from typing import Any
 
 from vdv_client.results import methods
 from vdv_client.results.record import Record, Rows
@@ -283,7 +283,7 @@ class Price(Record):
     rho: float | None = None
     instrument: dict[str, Any] | None = None
     greek_errors: Greeks | None = None
-    legs: list[Self] | None = None
+    legs: list["Price"] | None = None
     error: str | None = None
 
 
