@@ -95,10 +95,10 @@ def calibrate(database: Database, claim: Claim, progress: Callable[[str, float],
     asked = JobSettings.model_validate(claim.settings)
     settings = asked.for_library(claim.model)
 
-    start_id, start, warnings = None, None, []
-    if asked.start == "previous":
-        with database.read() as session:
-            start_id = starts.previous(session, snapshot.as_of, settings)
+    start, warnings = None, []
+    with database.read() as session:
+        start_id = starts.previous(session, snapshot.as_of, settings) if asked.start == "previous" else None
+        whole_at = starts.last_whole_chain(session, snapshot.as_of)
     if start_id is not None:
         try:
             start = calibrations.load(database, start_id)
@@ -113,11 +113,16 @@ def calibrate(database: Database, claim: Claim, progress: Callable[[str, float],
         )
 
     calibration = vdv.calibrate(snapshot, **asdict(settings), start=start, progress=progress)
-    report = calibration.report
+    report, by_tenor = calibration.report, tenors(calibration)
+    if whole_at and not starts.reaches_far(by_tenor):
+        warnings.append(
+            f"This calibration has only SPX's front expiries, and extrapolates the rest. That of "
+            f"{whole_at.isoformat()} has them, but only a warm lv-vix-joint fit with the same pins carries them over."
+        )
     return calibrations.Result(
         report=report.model_copy(update={"warnings": [*warnings, *report.warnings]}),
         archive=calibration.to_bytes(),
         # The library gives up a start that leads to a poor fit.
         started_from_id=None if report.started_from is None else start_id,
-        tenors=tenors(calibration),
+        tenors=by_tenor,
     )

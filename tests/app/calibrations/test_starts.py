@@ -7,6 +7,7 @@ from sqlalchemy import delete, update
 import vdv
 from tests.app.service import QUICK, contradictory_day, places, small_day
 from vdv.sample import sample_bytes
+from vdv_app.examples import examples
 from vdv_storage import starts
 from vdv_storage.models import CalibrationArchive
 
@@ -62,6 +63,20 @@ def test_a_poor_fit_gives_up_its_start_and_is_not_one_itself(service, database):
     assert (poor["quality"]["verdict"], poor["started_from_id"]) == ("poor", None)
     assert any("cold start" in warning for warning in poor["warnings"])
     assert chosen(database, WEDNESDAY) == monday
+
+
+@pytest.mark.usefixtures("remembered")
+@pytest.mark.parametrize("settings", ["sqlite"], indirect=True)
+def test_a_cold_fit_of_the_front_expiries_says_what_it_lost_and_is_passed_over_as_a_start(service, database):
+    whole = service.report(small_day(), as_of=TUESDAY)
+    front = [
+        row for row in examples().snapshot["options"] if row["root"].startswith("VIX") or row["expiry"] < "2025-08"
+    ]
+    cold = service.report(small_day(options=front), start="cold")
+    lost = [[each for each in report["warnings"] if "only SPX's front" in each] for report in (whole, cold)]
+    assert (lost[0], [TUESDAY in each for each in lost[1]]) == ([], [True])
+    assert chosen(database, "2025-06-05T16:00:00-04:00") == whole["id"]
+    assert chosen(database, "2025-06-11T10:00:00-04:00") == cold["id"]
 
 
 def test_the_synthetic_sample_is_never_a_start(service, database, joint, monkeypatch):
