@@ -63,6 +63,13 @@ def test_the_grid_of_a_sticky_valuation_is_its_book_at_those_levels(joint):
     )
     assert sticky == pytest.approx(there.portfolio(BOOK).value - at.portfolio(BOOK).value, rel=1e-6)
     assert sticky != pytest.approx(free, rel=0.01)
+    assert at.run_scenarios(BOOK, [{"spx": -0.03, "vix": 4}]).profits == pytest.approx([sticky], rel=1e-3)
+
+
+def test_a_mark_on_vix_says_that_a_condition_on_vix_does_not_follow_it(joint):
+    puts = [Instrument("SPX", NEAR, 5900, "put", **terms) for terms in ({"vix_above": 25}, {"vix_knock_out": 30}, {})]
+    prices = joint.at(marks=[Mark("VIX", atm=0.1)]).price(puts, paths=200)
+    assert ["condition on VIX" in (each.warning or "") for each in prices] == [True, True, False]
 
 
 def test_a_book_gains_from_marks_what_it_gains_in_the_same_scenario(joint):

@@ -1,9 +1,14 @@
 """Live VIX futures, on the synthetic sample day."""
 
+from datetime import timedelta
+
+import numpy as np
 import pytest
 
 import vdv
 from vdv import Instrument, Position
+from vdv.market.calendar import following
+from vdv.market.listings import could_list
 
 EXPIRIES = ("2025-06-18", "2025-07-16", "2025-08-20", "2025-09-17", "2025-11-19")
 FUTURES, LEVELS = (
@@ -21,7 +26,33 @@ def test_given_futures_are_met_and_the_others_move_with_their_neighbours(joint):
     assert live[1::2] == pytest.approx(list(GIVEN.values()), rel=1e-12)
     assert 1 < near < first
     assert second < between < first
-    assert far == pytest.approx(second)
+    assert abs(far - 1) < abs(second - 1)
+
+
+@pytest.mark.parametrize("given", [{"2025-06-18": 23}, {"2025-07-16": 27}, {"2025-06-18": 24, "2025-12-17": 20}])
+def test_a_future_that_is_not_given_moves_as_its_variance_does_and_stays_under_it(joint, given):
+    days = [each.expiry for each in joint.report.fit.futures if could_list("VIX", each.expiry)]
+    futures = [Instrument("VIX", day, type="future") for day in days]
+    ends = [following(day + timedelta(days=30)) for day in days]
+    swaps = [
+        Instrument("SPXW", end, type="variance_swap", start=day, starts_on="open")
+        for day, end in zip(days, ends, strict=True)
+    ]
+    plain, live = (
+        np.array(
+            [
+                100 * swap.log_contract_vol / future.price
+                for future, swap in zip(at.price(futures), at.price(swaps), strict=True)
+            ]
+        )
+        for at in (joint.at(), joint.at(vix_futures=given))
+    )
+    assert live.min() > 1
+    np.testing.assert_allclose(live, plain, rtol=0.04)
+
+
+def test_a_future_may_be_dated_by_its_last_trading_day(joint):
+    assert joint.at(vix_futures={"2025-07-15": 21}).price([FUTURES[1]])[0].price == pytest.approx(21, rel=1e-12)
 
 
 def test_options_are_priced_on_their_live_future_everywhere(joint):
@@ -75,6 +106,21 @@ def test_a_forward_variance_swap_has_a_delta_in_its_future(joint):
     assert deltas["2025-09-17"] == max(deltas.values()) == pytest.approx((up - down) / 0.1, rel=0.03)
 
 
+@pytest.mark.parametrize("terms", [{"type": "digital_put", "vix_above": 25}, {"type": "put", "vix_knock_out": 25}])
+def test_the_futures_buckets_of_a_contract_on_both_markets_sum_to_a_move_of_all_futures(joint, terms):
+    book, now = [Position(Instrument("SPX", "2025-07-18", 5900, **terms), 1)], joint.at()
+    total = sum(each.value for each in now.buckets(book, paths=8000).spx_vix_futures_delta)
+    days = [each.expiry for each in joint.report.fit.futures if could_list("VIX", each.expiry)]
+    moves = [{"vix_futures": dict.fromkeys(days, points)} for points in (0.5, -0.5)]
+    up, down = now.run_scenarios(book, moves, paths=8000).profits
+    assert total == pytest.approx(up - down, rel=0.2)
+
+
+def test_a_move_of_a_future_that_settles_within_the_scenario_is_said_to_have_no_effect(joint):
+    run = joint.at().run_scenarios([Position(FUTURES[0], 1)], [{"vix_futures": {EXPIRIES[0]: 5}, "days": 20}])
+    assert "settles within the scenario's days" in run.warnings[0]
+
+
 def test_a_scenario_that_moves_an_unlisted_future_is_refused(joint):
-    with pytest.raises(vdv.SettingsError, match=r"no expiry on 2025-07-15 \(did you mean 2025-07-16"):
-        joint.at().run_scenarios([Position(FUTURES[1], 1)], [{"vix_futures": {"2025-07-15": 1}}])
+    with pytest.raises(vdv.SettingsError, match="no expiry on 2025-07-14"):
+        joint.at().run_scenarios([Position(FUTURES[1], 1)], [{"vix_futures": {"2025-07-14": 1}}])

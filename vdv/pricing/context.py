@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -38,15 +39,23 @@ class Context:
         return replace(self, as_of=time, elapsed=self.elapsed + years_between(self.as_of, time))
 
     def discount(self, years: float) -> float:
-        return self.discounts.at(self.elapsed + years) / self.discounts.at(self.elapsed)
+        return self.discounts.at(self.elapsed + years) / self._elapsed_discount
 
     def forward(self, years: ArrayLike) -> Floats:
         curve = self.spx_forwards
         return np.asarray(curve(np.add(self.elapsed, years)) * (curve(0) / curve(self.elapsed)))
 
     def forward_at(self, years: float) -> float:
-        curve = self.spx_forwards
-        return curve.at(self.elapsed + years) * (curve.at(0) / curve.at(self.elapsed))
+        return self.spx_forwards.at(self.elapsed + years) * self._forward_scale
+
+    @cached_property
+    def _elapsed_discount(self) -> float:
+        return self.discounts.at(self.elapsed)
+
+    @cached_property
+    def _forward_scale(self) -> float:
+        """The factor on the forward curve that keeps spot at its level although time has passed."""
+        return self.spx_forwards.at(0) / self.spx_forwards.at(self.elapsed)
 
     def quoted_strikes(self, root: str, years: float) -> StrikeRange | None:
         return None if self.quoted is None else self.quoted.at(root, self.elapsed + years)
@@ -77,14 +86,17 @@ class Settlement:
 
 
 class Settlements:
-    """Finds and caches each expiry's `Settlement` in one `context`, for a model that ends after `end` years."""
+    """Finds and caches each expiry's `Settlement` in one `context`, for a model that ends after `end` years.
 
-    def __init__(self, context: Context, end: float) -> None:
-        self.context, self.end = context, end
+    `stored` holds those of the calibration's own time. What does not change with time is taken from them.
+    """
+
+    def __init__(self, context: Context, end: float, stored: "Settlements | None" = None) -> None:
+        self.context, self.end, self._stored = context, end, stored
         self.known: dict[tuple[str, date], Settlement] = {}
 
     def later(self, time: datetime) -> "Settlements":
-        return Settlements(self.context.later(time), self.end - years_between(self.context.as_of, time))
+        return Settlements(self.context.later(time), self.end - years_between(self.context.as_of, time), self)
 
     def find(self, root: str, expiry: date) -> Settlement:
         """An expiry's settlement. Raises InstrumentError if it has passed, or if the model does not reach it."""
@@ -98,5 +110,8 @@ class Settlements:
         if years > end:
             raise InstrumentError(f"{root} {expiry} is {years:.1f} years away, and the model ends after {end:.1f}")
         discount = context.discount(years)
-        next_discount, quoted = discount / context.discount(min(DAY, years)), context.quoted_strikes(root, years)
+        next_discount = discount / context.discount(min(DAY, years))
+        if stored := self._stored and self._stored.known.get((root, expiry)):
+            return Settlement(years, discount, next_discount, stored.extrapolated, stored.quoted)
+        quoted = context.quoted_strikes(root, years)
         return Settlement(years, discount, next_discount, context.is_past_horizon(root, expiry), quoted)

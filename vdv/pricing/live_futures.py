@@ -1,19 +1,23 @@
 """VIX futures as a desk sees them, laid over the model's curve, and what they say of SPX's forward variance.
 
 One factor cannot follow a curve that twists. So each expiry's future is multiplied by the ratio of its live price to
-the model's. The ratio is 1 at spot, linear between the futures, and flat past the last.
+the model's.
 
 A future is a price of SPX's variance over the 30 days after it. So SPX's returns are multiplied too, by a factor f(t)
 whose mean over each future's 30 days is that future's ratio, and over the next 30 days is 1, since VIX spot is
 already met. Many curves do that. log f is the likeliest under an Ornstein–Uhlenbeck prior that starts from 0 now.
+
+A future that is not given follows the mean of f over its own 30 days. If it moved further, it could cost more than
+the variance that it settles on, which is an arbitrage.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from vdv.arrays import Floats
-from vdv.model.units import WINDOW
+from vdv.model.units import DAY, WINDOW
 from vdv.pricing.smile import Smile
 
 DECAY_YEARS = 0.15
@@ -21,6 +25,7 @@ DECAY_YEARS = 0.15
 NOISE = 0.01
 """The variance of a future's own noise, over the prior's. Without it, two futures a week apart would make f swing."""
 _IN_WINDOW = WINDOW * (np.arange(6) + 0.5) / 6
+_AHEAD = np.r_[0, np.geomspace(DAY, 10, 160)]
 
 
 @dataclass(frozen=True)
@@ -37,8 +42,21 @@ class LiveCurve:
     moves: Floats
 
     def ratio(self, years: float, *, now: float) -> float:
+        """The ratio of the future that settles at `years`. It is 1 at `now`, and exact for each future that is given.
+
+        What f leaves of the given ratios is linear in time between them, and fades to nothing a month from the nearest.
+        """
         live = self.years > now
-        return float(np.interp(years, np.r_[now, self.years[live]], np.r_[1.0, self.ratios[live]]))
+        knots = np.r_[now, self.years[live]]
+        remainders = np.r_[0, np.log(self.ratios[live])] - np.interp(knots, *self._window_means)
+        share = np.interp(np.abs(knots - years).min(), [WINDOW / 2, WINDOW], [1, 0])
+        return float(np.exp(np.interp(years, *self._window_means) + share * np.interp(years, knots, remainders)))
+
+    @cached_property
+    def _window_means(self) -> tuple[Floats, Floats]:
+        """Some times from the calibration, and the mean of log f over the 30 days after each."""
+        starts = self.now + _AHEAD
+        return starts, self.log_scales((starts[:, None] + _IN_WINDOW).ravel()).reshape(len(starts), -1).mean(axis=1)
 
     def log_scales(self, times: Floats) -> Floats:
         """The log of the factor f on SPX's returns, at `times` in years from the calibration."""

@@ -48,9 +48,9 @@ class QuotedStrikes:
         return {name: table.tolist() for name, table in self.tables.items()}
 
 
-def beyond(quoted: StrikeRange | None, strikes: Floats) -> list[bool | None]:
+def beyond(quoted: StrikeRange | None, strikes: list[float]) -> list[bool | None]:
     """For each strike, whether it lies outside those quoted, or None where the calibration does not record them."""
     if quoted is None:
         return [None] * len(strikes)
-    flags: list[bool | None] = ((strikes < quoted.lowest) | (strikes > quoted.highest)).tolist()
-    return flags
+    lowest, highest = quoted
+    return [strike < lowest or strike > highest for strike in strikes]

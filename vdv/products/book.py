@@ -20,6 +20,7 @@ from vdv.products.vanilla import Vanilla
 from vdv.threads import check_stop
 
 _PENDING = Unpriced("not priced yet")
+_UNMARKED = "Marks on VIX move VIX options only, so this contract's condition on VIX does not follow them."
 
 
 class Book:
@@ -58,6 +59,10 @@ class Book:
                 prices = [Unpriced(str(error))] * len(positions)
             for position, price in zip(positions, prices, strict=True):
                 results[position] = price
+        if state.overlay and any(each.market == "VIX" for each in state.overlay.marks):
+            for position, contract in self.contracts.items():
+                if contract.has_vix_condition() and isinstance(price := results[position], Price):
+                    price.warning = f"{price.warning or ''} {_UNMARKED}".lstrip()
         return results
 
     def total(self, state: State, moves: Floats, *, units: Floats) -> Floats:

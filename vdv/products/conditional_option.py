@@ -53,6 +53,9 @@ class ConditionalOption(Product):
     def strike_in_points(self) -> float | None:
         return self.option.strike
 
+    def has_vix_condition(self) -> bool:
+        return (self.option.vix_above, self.option.vix_below) != (None, None)
+
     @classmethod
     def batch(cls, contracts: Sequence[Self], sampling: Sampling) -> Batch:
         return PathOptions(contracts[0].root, contracts[0].expiry, [each.option for each in contracts], sampling)
@@ -74,7 +77,7 @@ class PathOptions(Batch):
     def prices(self, state: State) -> list[Price]:
         [values], [errors] = self._simulated(state, NO_MOVE)
         barriers = np.array([option.barrier or option.strike for option in self.options])
-        flags = beyond(state.pricer.settlement(self.root, self.expiry).quoted, barriers)
+        flags = beyond(state.pricer.settlement(self.root, self.expiry).quoted, barriers.tolist())
         least = min(LEAST_STRIKES["SPX"], state.spx_spot / 10)
         return [
             replace(

@@ -110,7 +110,8 @@ class ForwardStarts(SolvedBatch):
         forward = state.scale * context.forward_at(settlement.years)
         # Its smile is like today's for an option of the same length.
         flags = beyond(
-            context.quoted_strikes(self.period.root, settlement.years - start), self.shares * context.forward(0)
+            context.quoted_strikes(self.period.root, settlement.years - start),
+            (self.shares * context.forward(0)).tolist(),
         )
         prices, vols = self.values(state, NO_MOVE)[0].tolist(), self._vols(state).tolist()
         return [

@@ -58,6 +58,9 @@ class JointDigital(Product):
     def strike_in_points(self) -> float | None:
         return self.terms.strike
 
+    def has_vix_condition(self) -> bool:
+        return True
+
     def observations(self, days: int) -> int:
         return 1
 
@@ -100,7 +103,7 @@ class OnBoth(ClaimBatch):
         return values.clip(0, plain.values(state, moves))
 
     def annotated(self, state: State, prices: list[Price]) -> list[Price]:
-        flags = beyond(self.period.on(state.pricer)[1].quoted, self._vanillas.strikes)
+        flags = beyond(self.period.on(state.pricer)[1].quoted, self._vanillas.strikes.tolist())
         return [replace(each, beyond_quotes=flag) for each, flag in zip(prices, flags, strict=True)]
 
     @property

@@ -56,6 +56,10 @@ class Product(ABC):
         """For a contract with no legs, the level of SPX whose implied vol matters most to it, if it has one."""
         return None
 
+    def has_vix_condition(self) -> bool:
+        """Whether it is a contract on SPX whose payoff also depends on where VIX is."""
+        return False
+
     def variance_period(self) -> Period | None:
         """The period whose variance the contract is exposed to, or None if its vega belongs to its expiry alone."""
         return None

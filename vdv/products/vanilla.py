@@ -84,7 +84,7 @@ class Vanillas(SolvedBatch):
     signs: Floats
 
     def __post_init__(self) -> None:
-        strikes = self.strikes.tolist()  # NumPy is slow at so few.
+        strikes = self._listed = self.strikes.tolist()  # NumPy is slow at so few.
         self._lowest, self._highest = min(strikes, default=np.inf), max(strikes, default=0.0)
 
     @classmethod
@@ -138,7 +138,7 @@ class Vanillas(SolvedBatch):
         series, forward, values, vols = solution
         prices = series.discount * (values + np.maximum(self.signs * (forward - self.strikes), 0))
         discount, years, is_late = series.discount, series.years, series.extrapolated
-        rows = zip(prices.tolist(), vols.tolist(), greeks, beyond(series.quoted, self.strikes), strict=True)
+        rows = zip(prices.tolist(), vols.tolist(), greeks, beyond(series.quoted, self._listed), strict=True)
         found = [  # By position: a keyword would add a third to the cost of each.
             Price(price, vol if vol > 0 else None, forward, discount, years, is_late, None, own, None, is_beyond)
             for price, vol, own, is_beyond in rows

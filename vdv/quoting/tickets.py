@@ -85,6 +85,8 @@ def proxy_of(instrument: Instrument) -> Proxy | None:
         return None
     if not root:
         raise InstrumentError("an instrument needs a root, a symbol or legs")
+    if root in VIX_FUNDS and instrument.type == "call" and instrument.strike is None:
+        raise InstrumentError(f'a share of {root} needs the type "spot"')
     if instrument.type in ("call", "put"):
         refuse_option_on(root)
     if proxy := PROXIES.get(root):

@@ -1,5 +1,6 @@
 """A portfolio's vegas and VIX deltas, by the expiry of the quotes that would hedge them. They sum to its totals."""
 
+from bisect import bisect
 from collections import defaultdict
 from dataclasses import dataclass, field
 from datetime import date
@@ -19,9 +20,10 @@ from vdv.products.exotic import Exotic
 from vdv.products.product import Product
 from vdv.risk.legs import Legs, split
 from vdv.risk.portfolio import Holding
-from vdv.risk.vix_futures import listed_futures
+from vdv.risk.vix_futures import listed_futures, with_futures_moved
 
-BUMP = 1e-3
+BUMP, FUTURE_POINTS = 1e-3, 0.5
+"""The bump of SPX's returns as a share, and that of a VIX future. The second is wide, to rise above sampling noise."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,7 +56,8 @@ class Buckets:
     spx_vix_futures_delta: list[Bucket] = field(default_factory=list)
     """The SPX positions' profit for a point on one monthly VIX future, as SPX's forward variance follows it.
 
-    This is the same risk as `spx_vega`, seen through the futures, so hedge one or the other.
+    This is the same risk as `spx_vega`, seen through the futures, so hedge one or the other. For a contract with a
+    condition on VIX, it also holds the change in the chance that the condition is met.
     """
 
 
@@ -75,13 +78,16 @@ def bucket_risk(holding: Holding, state: State, report: Report) -> Buckets:
             deltas[contract.expiry] += units * greeks.delta
             if greeks.vega:
                 vix_vega[contract.expiry] += units * greeks.vega
-        elif greeks.vega:
-            exotic, vega = exotics.get(row), units * greeks.vega
+            continue
+        exotic, vega = exotics.get(row), units * greeks.vega
+        if vega:
             for expiry, share in strips.shares(contract, contract.expiry).items():
                 spx_vega[expiry] += vega * share
                 skews[expiry] += vega * share * exotic.skew_weight(state) if exotic else 0.0
-            if exotic:
-                forward_vols.add_exotic(exotic, vega, price)
+        if exotic and contract.has_vix_condition():
+            forward_vols.add_repriced(exotic, units)
+        elif exotic and vega:
+            forward_vols.add_exotic(exotic, vega, price)
     for legs in (each for each in groups if each.is_spx and each.needs_smile(state)):
         assert legs.expiry is not None
         terms, vols = legs.terms(state, spot=state.spx_spot), legs.vols(state)
@@ -107,7 +113,8 @@ class _ForwardVols:
     """SPX positions' risk to VIX futures, which scale SPX's returns as `vdv.pricing.live_futures` says."""
 
     def __init__(self, state: State, report: Report) -> None:
-        self._state, self._edges = state, state.stored.model.vix.edges
+        self._state, self._report, self._edges = state, report, state.stored.model.vix.edges
+        self._repriced: dict[date, float] = defaultdict(float)
         self._futures = [expiry for expiry in listed_futures(state, report) if could_list("VIX", expiry)]
         self._totals, self._by_cell = state.stored.log_contract(self._edges), np.zeros(len(self._edges) - 1)
 
@@ -125,12 +132,22 @@ class _ForwardVols:
             start, price.years, vega * (price.implied_vol if start and price.implied_vol else (high - low) / (2 * BUMP))
         )
 
+    def add_repriced(self, exotic: Exotic, units: float) -> None:
+        """Move each future in turn, as a scenario does, up to the first whose 30 days begin after the expiry."""
+        assert exotic.contract.expiry is not None
+        for day in self._futures[: bisect(self._futures, exotic.contract.expiry) + 1]:
+            low, high = (
+                exotic.value(with_futures_moved(self._state, {day: points}, self._report, vix=0.0, place="buckets"))
+                for points in (-FUTURE_POINTS, FUTURE_POINTS)
+            )
+            self._repriced[day] += units * (high - low) / (2 * FUTURE_POINTS)
+
     def deltas(self) -> dict[date, float]:
         futures = [self._state.series("VIX", expiry) for expiry in self._futures]
         middles = (self._edges[:-1] + self._edges[1:]) / 2 - self._state.elapsed
         by_log = self._by_cell @ scale_responses(np.array([each.years for each in futures]), middles) / PERCENT
         return {
-            day: own / each.smile.forward
+            day: own / each.smile.forward + self._repriced[day]
             for day, own, each in zip(self._futures, by_log.tolist(), futures, strict=True)
         }
 

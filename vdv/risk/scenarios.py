@@ -13,7 +13,7 @@ from vdv.arrays import Floats
 from vdv.calibration.report import Report
 from vdv.errors import InstrumentError, SettingsError
 from vdv.market import calendar
-from vdv.market.contracts import years_between
+from vdv.market.contracts import settlement_time, years_between
 from vdv.market.tenors import is_tenor, trading_day_after
 from vdv.pricing.marks import VolShift
 from vdv.pricing.published import Spots
@@ -73,11 +73,10 @@ def scenario_profits(
     after: Callable[[float], State],
     spots: Spots,
     report: Report,
-    smile: str,
+    is_sticky: bool,
     confidence: float,
 ) -> ScenarioProfits:
     """Run the scenarios. `after(days)` is the state that many days on, at today's published `spots`."""
-    is_sticky = is_sticky_strike(smile)
     if not isinstance(confidence, Real) or not 0.5 <= confidence < 1:
         raise SettingsError(
             "confidence", f"confidence must be from 0.5 to under 1, such as 0.99, not {confidence!r:.40}"
@@ -103,6 +102,15 @@ def scenario_profits(
             [profits[i]] = repricing.profits(twisted, moves.rows([i])).tolist()
 
     warnings = repricing.warnings(scenarios)
+    if late := [
+        i
+        for i, own in futures.items()
+        if any(settlement_time("VIX", day) <= states[scenarios[i].days].time for day in own)
+    ]:
+        warnings.append(
+            f"In scenarios[{late[0]}], a future of vix_futures settles within the scenario's days. It is paid at that "
+            "scenario's VIX spot, so its points have no effect."
+        )
     if missing := [i for i in range(len(scenarios)) if i not in profits]:
         down, up = reach[scenarios[missing[0]].days]
         warnings.append(

@@ -151,14 +151,15 @@ class Valuation:
         positions: Iterable[Position],
         scenarios: Iterable[Scenario | Mapping[str, Any] | str] | None = None,
         *,
-        smile: str = "model",
+        smile: str | None = None,
         confidence: float = 0.99,
         paths: int = PATHS,
         seed: int = 0,
     ) -> ScenarioProfits:
         """The profit in each scenario, which may be the name of one of `STRESSES`. By default, all of those.
 
-        With `smile="sticky_strike"` each option keeps its implied vol, but for the scenario's shift.
+        With `smile="sticky_strike"` each option keeps its implied vol, but for the scenario's shift. By default,
+        `smile` is this valuation's.
         """
         return scenario_profits(
             self._holding(positions, paths, seed),
@@ -166,7 +167,7 @@ class Valuation:
             after=lambda days: self._aged(self.time.astimezone(UTC) + timedelta(days=days), "scenarios"),
             spots=self._side.spots,
             report=self._report,
-            smile=smile,
+            is_sticky=self._is_sticky if smile is None else is_sticky_strike(smile),
             confidence=confidence,
         )
 

@@ -9,7 +9,7 @@ import numpy as np
 from vdv.calibration.report import Report
 from vdv.errors import InstrumentError, SettingsError
 from vdv.market.contracts import settlement_time
-from vdv.market.listings import could_list, listing_doubt
+from vdv.market.listings import could_list, expiry_after, listing_doubt
 from vdv.market.tenors import is_tenor, series_at
 from vdv.pricing.live_futures import LiveCurve
 from vdv.pricing.state import State
@@ -99,6 +99,7 @@ def _by_expiry(given: Any, name: str, state: State) -> dict[date, object]:
     found: dict[date, object] = {}
     for written, value in pairs:
         expiry = series_at("VIX", written, state.time)[1] if is_tenor(written) else as_date("expiry", written)
+        expiry = expiry_after("VIX", expiry) or expiry  # A broker may date a future by its last trading day.
         if found.setdefault(expiry, value) is not value and found[expiry] != value:
             raise InstrumentError(f"{expiry} is given twice, at different {name.removesuffix('s')}s")
     return found
