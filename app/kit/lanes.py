@@ -79,7 +79,7 @@ class Turn:
         if seconds > MOST_SECONDS:
             raise TooLargeError(
                 f"This is at least {seconds / MOST_SECONDS:,.1f} times the work that one request may take. Split its "
-                "expiries or scenarios among requests or, if options are simulated, ask for fewer paths."
+                "expiries, scenarios or terms to solve among requests or, for simulated options, ask for fewer paths."
             )
         if seconds > self.lane.seconds:
             self._move(seconds, 0)

@@ -1,7 +1,7 @@
-from typing import Literal
+from typing import Annotated, Literal
 from uuid import UUID
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 import vdv
 from vdv import hosting
@@ -85,8 +85,13 @@ class Scenario(Input):
     pass
 
 
+def _move_or_name(given: object) -> Scenario | str:
+    """Chooses the type first, so that a bad move is not also refused as a bad name."""
+    return given if isinstance(given, str) else Scenario.model_validate(given)
+
+
 class ScenariosRequest(PositionsRequest, Sampling, Levels, Choice):
-    scenarios: list[Scenario | str] | None = Field(
+    scenarios: list[Annotated[Scenario | str, BeforeValidator(_move_or_name)]] | None = Field(
         default=None,
         description=f"Up to {MOST_SCENARIOS:,}. Each is a move or a built-in stress: {', '.join(vdv.STRESSES)}. "
         "By default, all of those.",

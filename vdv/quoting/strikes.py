@@ -23,6 +23,8 @@ NODES_APART, MOST_ROUNDS = 8, 12
 CLOSE, TOLERANCE = 1e-7, 1e-3
 """The error in d₁ at which the search for a strike stops, and the largest error that it accepts."""
 _WRITTEN = re.compile(r"([+-]?\d{1,6}(?:\.\d{0,12})?) ?(%|d|delta|δ)", re.ASCII)
+LEAST_SHARE = 0.02
+"""A strike under this share of its index is a decimal that was given a percent sign by mistake."""
 _EXAMPLES = {
     "strike": "a positive number, or text such as 95%, atm, 25d or solve",
     "barrier": "a number, or a share such as 80%",
@@ -77,6 +79,10 @@ class Strikes:
             ticket.change(strike=kind)
         elif product.STRIKE != "points":
             ticket.change(strike=number)
+        elif 0 < number < LEAST_SHARE:
+            raise InstrumentError(
+                f'strike is {terms.strike}, which is next to nothing; did you mean "{1e4 * number:g}%"?'
+            )
         else:
             level = self._level(index.root, expiry_of(index), is_forward=kind == "atm")
             ticket.change(strike=number * level * (ticket.proxy.scale if ticket.proxy else 1))

@@ -27,6 +27,7 @@ def test_what_is_wrong_or_too_much_is_refused_at_once(calibrated):
         return calibrated.post("/scenarios", json={"positions": held, "scenarios": scenarios})
 
     assert places(ask([{}, {"spx": -5}])) == ["scenarios[1].spx"]
+    assert places(ask([{"vix_skew": 0.01}])) == ["scenarios[0].vix_skew"]
     assert "2024-08-05" in problem(ask(["1929"]), 422)["detail"]
     problem(ask([{}] * 10_001), 413)
     barrier = examples().portfolio["positions"][0] | {"barrier": 5000, "barrier_type": "down-and-out"}
