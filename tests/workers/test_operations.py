@@ -51,7 +51,8 @@ def test_compose_has_no_default_secret_and_publishes_only_the_api():
 
 
 @pytest.mark.parametrize("service", ["api", "worker"])
-def test_compose_sets_only_defaults_which_the_env_file_replaces(service):
+def test_compose_sets_only_defaults_which_the_env_file_replaces(service, monkeypatch):
+    monkeypatch.delenv("VDV_PREPARE")
     ours = {name: value for name, value in SERVICES[service]["environment"].items() if name.startswith("VDV_")}
     defaults = {name[4:].lower(): re.fullmatch(rf"\$\{{{name}:-(.+)\}}", value)[1] for name, value in ours.items()}
     assert Settings(**defaults).model_fields_set == {"database_url", "broker_url"}
