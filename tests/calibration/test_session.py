@@ -59,6 +59,14 @@ def test_nothing_is_carried_from_a_calibration_over_a_week_old(joint):
     assert vdv.calibrate(late, start=joint, k=8, rho=-0.8).report.carried == []
 
 
+def test_with_no_vix_quotes_vols_past_a_short_chain_stay_near_the_last_quoted():
+    short = vdv.calibrate(sample(lambda row: is_spx(row) and row["expiry"] < "2025-06-21", vix_futures=[]))
+    last, year = (
+        each.implied_vol for each in short.price([Instrument("SPX", day, "atm") for day in ("2025-06-20", "1Y")])
+    )
+    assert year == pytest.approx(last, rel=0.2)
+
+
 def test_changes_are_the_differences_of_the_two_calibrations_prices(joint, front):
     changes = front.changes(joint)
     [row] = (each for each in changes.expiries if (each.root, str(each.expiry)) == ("SPX", "2025-06-20"))
@@ -126,6 +134,11 @@ def test_unnamed_news_beside_an_event_does_not_hide_it_and_an_event_with_no_effe
         [vdv.Event(**EVENT)],
     )
     assert "no more variance than ordinary days" in quiet.warnings[0]
+
+
+def test_an_event_between_far_expiries_gets_no_size():
+    sized = size_events(vdv.clean(vdv.sample_snapshot()), [vdv.Event(time="2025-12-10T14:00")])
+    assert (sized.implied[0].implied_move, "too far apart" in sized.warnings[0]) == (0, True)
 
 
 @pytest.mark.parametrize(

@@ -18,7 +18,9 @@ def _moment(written: object) -> datetime:
         with suppress(ValueError):
             written = datetime.fromisoformat(written.strip()[:40])
     if not isinstance(written, datetime) or not 1990 <= written.year < date.max.year:
-        raise ValueError("should be a date with its time of day, such as 2026-07-29T14:00")
+        raise ValueError(
+            "should be a date with its time of day, such as 2026-07-29T14:00, in New York unless it has an offset"
+        )
     return in_new_york(written)
 
 

@@ -6,6 +6,7 @@ nearest gaps that have no event, and the rest is the event's. It enters the mode
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -27,6 +28,8 @@ A shorter gap is a part of a day, such as the session after a monthly's settleme
 """
 LARGEST_EVENT = 20 * DAY
 """The most business time that an event may be."""
+LONGEST_GAP = 10 * DAY
+"""An event between expiries further apart than this gets no size: the term structure's slope would pass for one."""
 RECENT = 7 * DAY
 """An event that passed within this time gets no warning, since a scheduler may send the same list all week."""
 
@@ -53,20 +56,22 @@ def size_events(market: Market, named: Iterable[Event]) -> SizedEvents:
     # An event may have begun, or may run on past its gap's expiry.
     insides = (np.minimum(starts + EVENT_YEARS, ends[gaps + 1]) - np.maximum(starts, 0)) / EVENT_YEARS
     ordinary = np.setdiff1d(np.flatnonzero((variances > 0) & (lengths > SHORTEST_GAP)), gaps)
+    is_vague = np.diff(ends)[gaps] > LONGEST_GAP
     sizes, implied = np.zeros(len(starts)), []
     for i, (gap, event) in enumerate(zip(gaps.tolist(), events.values(), strict=True)):
         nearest = ordinary[np.argsort(np.abs(ordinary - gap), kind="stable")[:NEIGHBOURS]]
         rate = _ordinary_rate(variances[nearest] / lengths[nearest])
-        if rate > 0:
+        if rate > 0 and not is_vague[i]:
             excess = variances[gap] / rate - lengths[gap]
             sizes[i] = np.clip(excess / max(insides[gaps == gap].sum(), 0.25), 0, LARGEST_EVENT)
         to_come = min(1 + starts[i] / EVENT_YEARS, 1)
         implied.append(ImpliedEvent(time=event.time, name=event.name, implied_move=np.sqrt(rate * sizes[i] * to_come)))
 
     outside = [each for start, each in timed if start not in events and not -RECENT < start < 0]
-    quiet = [each for each, size in zip(events.values(), sizes, strict=True) if size == 0]
+    vague, quiet = (list(compress(events.values(), each)) for each in (is_vague, ~is_vague & (sizes == 0)))
     warnings = [
         *_no_effect(outside, "they are over, or come after the last SPX expiry"),
+        *_no_effect(vague, "the expiries around them are too far apart to show their size"),
         *_no_effect(quiet, "their expiries hold no more variance than ordinary days do"),
     ]
     return SizedEvents(clock.with_events(starts[sizes > 0], sizes[sizes > 0]), implied, warnings)

@@ -53,6 +53,11 @@ FIRST_DAY_LOOSENING = 0.4
 """The factor on the prior's stiffness in the first day, whose smile shows an event most sharply. k is exempt."""
 LEVEL_STIFFNESS = (3.0, 30.0)
 """The cost of a change of log ξ at an SPX expiry, where events make it jump, and anywhere else."""
+UNQUOTED_STIFFNESS = 300.0
+"""That cost after the last SPX expiry, if there are no VIX futures.
+
+A lower variance there would ease the fit's targets for the dynamics, and so would take far vols down by half.
+"""
 LEVEL_STIFFENS_FROM = 0.5
 """From this many years on, a change of log ξ costs more with time. Otherwise ξ zigzags between sparse expiries."""
 
@@ -133,14 +138,15 @@ def departure_penalty(tenors: Floats) -> Floats:
     return np.asarray(penalty)
 
 
-def level_penalty(edges: Floats, spx_expiries: Floats) -> Floats:
+def level_penalty(edges: Floats, spx_expiries: Floats, *, has_futures: bool) -> Floats:
     """The Hessian of the penalty on changes of log ξ, from each time cell to the next.
 
     The last gap between expiries may be an event, or a few trading hours. So the final cell, which extrapolates, is
-    tied to the mean of log ξ over the last third of the time before it.
+    tied to the mean of log ξ over the last third of the time before it. Without VIX futures, nothing else holds it up.
     """
     changes, inner = np.diff(np.eye(len(edges) - 1), axis=0), edges[1:-1]
     changes[-1, :-1] = -np.diff(np.maximum(edges[:-1] / edges[-2], 2 / 3)) * 3
     stiffness = np.where(np.isin(inner, spx_expiries), *LEVEL_STIFFNESS)
+    stiffness[-1] = stiffness[-1] if has_futures else UNQUOTED_STIFFNESS
     changes *= (stiffness * np.maximum(inner / LEVEL_STIFFENS_FROM, 1))[:, None]
     return changes.T @ changes

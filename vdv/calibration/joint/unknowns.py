@@ -70,7 +70,9 @@ class Unknowns:
         self.penalty[np.ix_(self.departures.ravel(), self.departures.ravel())] = prior.departure_penalty(
             TENORS[:tenors]
         )
-        self.penalty[np.ix_(self.levels, self.levels)] = prior.level_penalty(self.edges, spx_expiries)
+        self.penalty[np.ix_(self.levels, self.levels)] = prior.level_penalty(
+            self.edges, spx_expiries, has_futures=bool(market.futures)
+        )
 
     def factor(self, point: Floats) -> Factor:
         coefficients = self.usual + np.sum(self.shares * point[self.places], axis=2)
