@@ -21,6 +21,13 @@ SIDEWAYS = """() => [document.documentElement, ...document.querySelectorAll("mai
     .map((each) => each.textContent.slice(0, 60))"""
 
 
+PASTE = """(input, text) => {
+    const clipboardData = new DataTransfer();
+    clipboardData.setData("text", text);
+    input.dispatchEvent(new ClipboardEvent("paste", { clipboardData, cancelable: true }));
+}"""
+
+
 def at(hour, **fields):
     return small_day(as_of=f"2025-06-04T{hour}:00-04:00", **fields)
 
@@ -332,6 +339,16 @@ def test_a_quantity_is_typed_whole_while_prices_arrive_and_pasted_with_its_symbo
     assert [row["quantity"] for row in visitor.downloads("Download CSV")] == ["-7", "1250"]
     page.reload()
     expect(visitor.field("Quantity of ES")).to_have_value("1250")
+    visitor.field("Quantity of ES").press("End")
+    for key in (*["Backspace"] * 4, "Tab"):
+        page.keyboard.press(key)
+    expect(visitor.field("Quantity of ES")).to_have_value("1250")
+
+    visitor.press("Clear")
+    visitor.field("Symbols").evaluate(PASTE, "(10)\tVXN5\nVXQ5\t1,500\nVXU5\t\t19.10\nESU5\n")
+    visitor.press("Price them")
+    assert [price > 0 for price in visitor.prices(4)] == [True, True, False, True]
+    assert [row["quantity"] for row in visitor.downloads("Download CSV")] == ["-10", "1500", "1", "1"]
 
 
 def test_a_field_that_was_left_invalid_can_still_be_mended(stocked, visitor):
@@ -384,7 +401,10 @@ def test_events_are_read_as_people_write_them_and_folded_settings_stay_in_view(e
     visitor.open(empty.url)
     visitor.drop("day.json", small_day())
     visitor.page.get_by_text("Pins, events").click()
-    visitor.fill_in({"Pin k": "5", "Events": "2025-06-18 02:00 pm FOMC; Payrolls, 2025-06-06 8:30"})
+    visitor.fill_in({"Events": "2025-06-18 18:00 UTC FOMC"})
+    visitor.press("Calibrate")
+    visitor.sees("in New York unless it has an offset")
+    visitor.fill_in({"Pin k": "5", "Events": "2025-06-18 02:00 pm FOMC, Payrolls 2025-06-06 8:30"})
     visitor.sees("with Pin k, Events set")
     visitor.press("Calibrate")
     expect(visitor.column("Status")).to_have_text("queued")

@@ -7,6 +7,7 @@ const EVENTS = "2026-07-29 14:00 FOMC; 2026-08-07 08:30 Payrolls";
 const DEFAULT = ["", "Default"];
 const MORE = "Pins, events and method";
 const EVENT_TIME = /(\d{4}-\d\d-\d\d)[ T](\d\d?)(:\d\d\S*?)(?: ?([ap])\.?m\.?)?(?=[\s,]|$)/i;
+const OTHER_ZONE = /^ (UTC|GMT|Z|[CMP][SD]?T|CES?T|BST|JST|HKT)\b/i;
 
 export function settingsFields() {
   const model = select(
@@ -72,10 +73,19 @@ export function settingsFields() {
   ];
 }
 
-/** A time, of 12 or 24 hours, with a name before or after it. Text with no time is left for the service to refuse. */
+/** Events are parted by semicolons, or by commas where one part would otherwise hold two times. */
+function eventsIn(text) {
+  const parts = text
+    .split(";")
+    .flatMap((part) => (EVENT_TIME.test(part.replace(EVENT_TIME, "")) ? part.split(",") : part));
+  return parts.filter((part) => part.trim()).map(eventIn);
+}
+
+/** A time, of 12 or 24 hours, with a name before or after it. Anything else is left for the service to refuse. */
 function eventIn(text) {
   const [written, day, hour, rest, half] = text.match(EVENT_TIME) ?? [];
-  if (!written) return { time: text.trim() };
+  const after = written && text.slice(text.indexOf(written) + written.length);
+  if (!written || EVENT_TIME.test(after) || OTHER_ZONE.test(after)) return { time: text.trim() };
   const hours = half && hour <= 12 ? (hour % 12) + (half.toLowerCase() === "p" ? 12 : 0) : hour;
   const name = text.replace(written, "").replace(/^[\s,]+|[\s,]+$/g, "");
   return { time: `${day}T${String(hours).padStart(2, "0")}${rest}`, name };
@@ -84,17 +94,7 @@ function eventIn(text) {
 /** The fields that are filled in, as a query. */
 export function settingsOf(form) {
   const { events, ...others } = filledIn(form);
-  return {
-    ...others,
-    events:
-      events &&
-      JSON.stringify(
-        events
-          .split(";")
-          .filter((text) => text.trim())
-          .map(eventIn),
-      ),
-  };
+  return { ...others, events: events && JSON.stringify(eventsIn(events)) };
 }
 
 /** The query that runs a job's snapshot again: with the form's model and settings, and otherwise with the job's. */

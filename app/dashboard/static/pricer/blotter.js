@@ -16,9 +16,10 @@ export function blotter(positions, results, { onresize, onremove }) {
   const any = (name) => rows.some((row) => row[name] != null);
   const quantity = ({ position }, at) => {
     const size = "vega_notional" in position ? "vega_notional" : "quantity";
-    const oninput = ({ target }) => target.value && (position[size] = Number(target.value));
+    let entered = position[size]; // What is no number gives way to this.
+    const oninput = ({ target }) => (position[size] = target.value ? Number(target.value) : entered);
     const onchange = ({ target }) => {
-      target.value ||= position[size]; // What is no number gives way to the size that the totals are of.
+      target.value = entered = position[size];
       onresize();
     };
     const name = `${labelOf(size)} of ${describe(position)}`;

@@ -27,16 +27,35 @@ export function symbolsCard(report, add) {
   return card({ title: "Paste options and futures" }, form);
 }
 
-/** A number just after a symbol is its quantity. */
+/** A number as a sheet shows it, such as 1,500, −5 or (20). NaN for anything else. */
+function quantityOf(cell) {
+  const plain = cell
+    .replace(/,(?=\d{3}\b)/g, "")
+    .replace("−", "-")
+    .replace(/^\((.*)\)$/, "-$1");
+  return /\d/.test(plain) ? Number(plain) : NaN;
+}
+
+/** A number is the quantity of the symbol before it or, if the list begins with a number, of the one after. */
 function positionsIn(text) {
   const cells = text
-    .split(/[,;\t]/)
+    .split(/[,;]/)
     .map((each) => each.trim())
     .filter(Boolean);
-  const isQuantity = (at) => at > 0 && Number.isFinite(Number(cells[at])) && isNaN(cells[at - 1]);
+  const numbers = cells.map(quantityOf);
+  const step = isNaN(numbers[0]) ? 1 : -1;
+  const isQuantity = (at) => !isNaN(numbers[at]) && at - step in cells && isNaN(numbers[at - step]);
   return cells.flatMap((symbol, at) =>
-    isQuantity(at) ? [] : { symbol, quantity: isQuantity(at + 1) ? Number(cells[at + 1]) : 1 },
+    isQuantity(at) ? [] : { symbol, quantity: isQuantity(at + step) ? numbers[at + step] : 1 },
   );
+}
+
+/** One pasted row, for the list. A row whose quantity is in doubt stays whole, and so is refused as a symbol. */
+function listed(row) {
+  const cells = row.split("\t").map((each) => each.trim());
+  const [symbols, numbers] = [cells.filter((each) => isNaN(quantityOf(each))), cells.map(quantityOf).filter(isFinite)];
+  if (cells.length === 1 || numbers.length === 0) return cells.filter(Boolean).join(", ");
+  return cells.length === 2 && symbols[0] ? `${symbols[0]}, ${numbers[0]}` : cells.join(" | ").replaceAll(",", "");
 }
 
 /** A put, a call and an ES future that are all alive on the calibration's day. */
@@ -68,9 +87,10 @@ function keepLines(event) {
   event.preventDefault();
   const text = clipboardData
     .getData("text")
-    .trim()
-    .replace(/(?<=\t-?[\d,]*\d),(?=\d{3}\b)/g, "") // The thousands in a column of quantities.
-    .replace(/\s*[\r\n\t]\s*/g, ", ");
+    .split(/[\r\n]+/)
+    .map(listed)
+    .filter(Boolean)
+    .join(", ");
   target.setRangeText(text, target.selectionStart, target.selectionEnd, "end");
   draft = target.value;
 }
