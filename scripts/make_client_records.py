@@ -82,6 +82,8 @@ NAMES = {spec.schema: spec.name or spec.schema.__name__ for spec in RECORDS}
 def _written(kind: Any) -> str:
     """Ids and words from a fixed list are plain text, so that a later service may add to them."""
     origin, parts = get_origin(kind), get_args(kind)
+    if kind is Any:
+        return "Any"
     if origin is Annotated:
         return _written(parts[0])
     if origin in (Union, UnionType):

@@ -56,3 +56,9 @@ def test_the_librarys_events_can_be_sent(empty):
     with Client(empty.url) as client:
         sent = client.submit(small_day(), events=[vdv.Event(time="2025-06-18T14:00", name="FOMC")])
         assert client.job(sent.job_id).settings["events"] == [{"time": "2025-06-18T14:00:00-04:00", "name": "FOMC"}]
+
+
+def test_a_scenario_may_move_single_futures(client):
+    moves = [{"expiry": "2025-07-16", "points": 1.5}]
+    run = client.run_scenarios([{"symbol": "VXN5", "quantity": 2}], [{"vix_futures": moves}])
+    assert (run.profits, run.scenarios[0].vix_futures) == (pytest.approx([3000]), moves)

@@ -408,7 +408,7 @@ class ScenarioRun(Record):
     days: float
     name: str | None = None
     spx_skew: float | dict[str, float]
-    vix_futures: list[dict[str, str]] | None = None
+    vix_futures: list[dict[str, Any]] | None = None
 
 
 class ScenarioProfits(methods.ScenarioProfitsMethods):
