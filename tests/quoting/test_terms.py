@@ -85,6 +85,7 @@ def test_a_strike_that_was_meant_as_a_share_says_how_to_write_it(joint):
         ({"strike": "25d", "type": "variance_swap"}, "strike is 25d"),
         ({"strike": "95 percent"}, "strike must be"),
         ({"strike": "0.95%"}, 'did you mean "95%"'),
+        ({"strike": "0.25d"}, 'did you mean "25d"'),
         ({"expiry": "3Q"}, "expiry must be"),
         ({"expiry": "9999Y"}, "the tenor 9999Y"),
         ({"market_price": float("nan")}, "market_price"),

@@ -1,6 +1,6 @@
 """Live VIX futures, on the synthetic sample day."""
 
-from datetime import timedelta
+from datetime import date, timedelta
 
 import numpy as np
 import pytest
@@ -38,17 +38,21 @@ def test_a_future_that_is_not_given_moves_as_its_variance_does_and_stays_under_i
         Instrument("SPXW", end, type="variance_swap", start=day, starts_on="open")
         for day, end in zip(days, ends, strict=True)
     ]
-    plain, live = (
-        np.array(
-            [
-                100 * swap.log_contract_vol / future.price
-                for future, swap in zip(at.price(futures), at.price(swaps), strict=True)
-            ]
-        )
-        for at in (joint.at(), joint.at(vix_futures=given))
-    )
-    assert live.min() > 1
-    np.testing.assert_allclose(live, plain, rtol=0.04)
+    now = joint.at(vix_futures=given)
+    old, new = (np.array([each.price for each in at.price(futures)]) for at in (joint, now))
+    old_vols, new_vols = (np.array([100 * each.log_contract_vol for each in at.price(swaps)]) for at in (joint, now))
+    assert (new < new_vols).all()
+    # Each follows its variance, but rises no further than the given future did.
+    most = (new / old)[days.index(date.fromisoformat(min(given)))]
+    np.testing.assert_allclose(new / old, np.minimum(new_vols / old_vols, most), rtol=0.04)
+
+
+def test_a_live_future_rolls_down_to_spot_as_days_pass(joint):
+    book = [Position(future, 1, 1) for future in FUTURES[:2]]
+    now = joint.at(vix_futures={EXPIRIES[0]: 19.5})
+    for position in book:
+        before, after = now.run_scenarios([position], [{"days": 13.7}, {"days": 13.75}]).profits
+        assert after == pytest.approx(before, abs=0.05)
 
 
 def test_a_future_may_be_dated_by_its_last_trading_day(joint):

@@ -42,21 +42,27 @@ class LiveCurve:
     moves: Floats
 
     def ratio(self, years: float, *, now: float) -> float:
-        """The ratio of the future that settles at `years`. It is 1 at `now`, and exact for each future that is given.
+        """The ratio of the future that settles at `years`, as of `now`, which may be later than the curve's own time.
 
+        A given future starts at its ratio, and rolls down to 1 over its last 30 days, since it settles at VIX spot.
         What f leaves of the given ratios is linear in time between them, and fades to nothing a month from the nearest.
         """
         live = self.years > now
         knots = np.r_[now, self.years[live]]
-        remainders = np.r_[0, np.log(self.ratios[live])] - np.interp(knots, *self._window_means)
+        left = np.minimum((knots[1:] - now) / np.minimum(knots[1:] - self.now, WINDOW), 1)
+        remainders = np.r_[0, left * np.log(self.ratios[live])] - np.interp(knots, *self._window_means)
         share = np.interp(np.abs(knots - years).min(), [WINDOW / 2, WINDOW], [1, 0])
         return float(np.exp(np.interp(years, *self._window_means) + share * np.interp(years, knots, remainders)))
 
     @cached_property
     def _window_means(self) -> tuple[Floats, Floats]:
-        """Some times from the calibration, and the mean of log f over the 30 days after each."""
+        """Some times from the calibration, and the mean of log f over the 30 days after each.
+
+        f overshoots after a near future that has risen over spot. A future need not follow it past the largest rise.
+        """
         starts = self.now + _AHEAD
-        return starts, self.log_scales((starts[:, None] + _IN_WINDOW).ravel()).reshape(len(starts), -1).mean(axis=1)
+        means = self.log_scales((starts[:, None] + _IN_WINDOW).ravel()).reshape(len(starts), -1).mean(axis=1)
+        return starts, np.minimum(means, np.nanmax(np.r_[0, self.moves]))
 
     def log_scales(self, times: Floats) -> Floats:
         """The log of the factor f on SPX's returns, at `times` in years from the calibration."""

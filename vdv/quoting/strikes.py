@@ -36,6 +36,8 @@ def parsed(name: str, text: str) -> tuple[str, float]:
     """What the text asks for (%, delta, atm or solve) and its number, as a decimal."""
     word = text.strip().lower()
     match = _WRITTEN.fullmatch(word)
+    if match and match[2] != "%" and name == "strike" and 0 < abs(number := float(match[1])) < 1:
+        raise InstrumentError(f'strike is {word}, which is under one delta; did you mean "{100 * number:g}d"?')
     if match and (match[2] == "%" or name == "strike"):
         return "%" if match[2] == "%" else "delta", float(match[1]) / 100
     if word in ("atm", SOLVE) and name == "strike":

@@ -92,7 +92,7 @@ def proxy_of(instrument: Instrument) -> Proxy | None:
     if proxy := PROXIES.get(root):
         check_terms(instrument, proxy)
     if root in VIX_FUNDS and instrument.share_price is None:
-        raise InstrumentError(f"{root} needs a share_price, which in a file is the column of marks")
+        raise InstrumentError(f"{root} needs a share_price. In a book's file, the column of marks gives it")
     return proxy
 
 

@@ -22,6 +22,8 @@ WRITING_SECONDS = 5e-5
 """The time to check one contract and write its result."""
 LEG_RUNS = 2
 """How often an explanation prices a contract that is made of legs. It prices any other as often as Greeks do."""
+FUTURE_BUMPS = 18
+"""The most times that buckets price a contract with a condition on VIX: twice for each monthly future."""
 RUNGS, RUNG_SHARE = 14, 0.4
 """About how many VIX levels are solved for each scenario horizon, and each one's cost as a share of a lone solve.
 
@@ -56,7 +58,9 @@ def portfolio_seconds(
     if at._state.moves_spx_vols or at._is_sticky:
         grid += spx_shifts * vix_shifts * workload.seconds_apart(at.time.date(), paths=paths)
     cells = CELL_SECONDS * spx_shifts * vix_shifts * len(workload.contracts)
-    return (1 + buckets) * price_seconds(at, workload, greeks=True, paths=paths) + grid + cells
+    on_both = Workload.of([each for each in workload.contracts if buckets and each.has_vix_condition()])
+    bumps = FUTURE_BUMPS * on_both.seconds_apart(at.time.date(), paths=paths)
+    return (1 + buckets) * price_seconds(at, workload, greeks=True, paths=paths) + bumps + grid + cells
 
 
 def scenario_seconds(at: Valuation, workload: Workload, days: Sequence[float], *, paths: int, twists: int) -> float:
