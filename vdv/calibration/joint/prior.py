@@ -26,7 +26,7 @@ from vdv.model.joint.factor import (
     VOL,
     WIDTHS,
 )
-from vdv.model.units import DAY
+from vdv.model.units import DAY, WINDOW
 
 STIFFNESS = (
     # The cost, in half-spreads, of a departure of 1, and of a change of 1 from one tenor to the next.
@@ -142,10 +142,12 @@ def level_penalty(edges: Floats, spx_expiries: Floats, *, has_futures: bool) -> 
     """The Hessian of the penalty on changes of log ξ, from each time cell to the next.
 
     The last gap between expiries may be an event, or a few trading hours. So the final cell, which extrapolates, is
-    tied to the mean of log ξ over the last third of the time before it. Without VIX futures, nothing else holds it up.
+    tied to the mean of log ξ over the last third of the time before it. Without VIX futures nothing else holds
+    it, so it is tied more tightly, and to a mean over at least the last 30 days.
     """
     changes, inner = np.diff(np.eye(len(edges) - 1), axis=0), edges[1:-1]
-    changes[-1, :-1] = -np.diff(np.maximum(edges[:-1] / edges[-2], 2 / 3)) * 3
+    parts = 3 if has_futures else float(np.clip(edges[-2] / WINDOW, 1, 3))
+    changes[-1, :-1] = -np.diff(np.maximum(edges[:-1] / edges[-2], (parts - 1) / parts)) * parts
     stiffness = np.where(np.isin(inner, spx_expiries), *LEVEL_STIFFNESS)
     stiffness[-1] = stiffness[-1] if has_futures else UNQUOTED_STIFFNESS
     changes *= (stiffness * np.maximum(inner / LEVEL_STIFFENS_FROM, 1))[:, None]
