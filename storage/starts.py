@@ -16,37 +16,12 @@ from vdv_storage.models import JOINT_MODEL, Calibration, Job, Verdict
 OLDEST_START = timedelta(days=7)
 WHOLE_DAYS = 91
 """A calibration is of a whole chain if its SPX expiries, quoted or carried, reach this many days."""
+Week = list[tuple[Calibration, dict[str, Any]]]
+"""Calibrations, newest first, each with its job's settings."""
 
 
-def previous(session: Session, as_of: datetime, settings: vdv.Settings) -> UUID | None:
-    """The newest joint calibration of the week before `as_of` with the same pins: not poor, withdrawn or synthetic.
-
-    One of only the front expiries is taken if there is no other, since it has no far ones to pass on.
-    """
-    # The pins are compared here, because each database reads a float out of JSON in its own way.
-    alike = [
-        row for row, asked in _of_the_week(session, as_of) if (asked["k"], asked["rho"]) == (settings.k, settings.rho)
-    ]
-    return next((row.id for row in chain(filter(_is_whole, alike), alike)), None)
-
-
-def last_whole_chain(session: Session, as_of: datetime) -> datetime | None:
-    """The time of the newest joint calibration of a whole chain in the week before `as_of`, whatever its pins."""
-    return next((row.as_of.astimezone(NEW_YORK) for row, _ in _of_the_week(session, as_of) if _is_whole(row)), None)
-
-
-def _is_whole(row: Calibration) -> bool:
-    """Whether it is of a whole chain. One that an earlier release stored without its tenors is taken to be."""
-    tenors = Summary.model_validate(row.summary).tenors
-    return tenors is None or reaches_far(tenors)
-
-
-def reaches_far(tenors: list[Tenor]) -> bool:
-    return any(each.days >= WHOLE_DAYS and each.spx_vol is not None for each in tenors)
-
-
-def _of_the_week(session: Session, as_of: datetime) -> list[tuple[Calibration, dict[str, Any]]]:
-    """The usable joint calibrations of the week before `as_of`, newest first, each with its job's settings.
+def week_before(session: Session, as_of: datetime) -> Week:
+    """The joint calibrations of the week before `as_of` that are not poor, withdrawn or synthetic.
 
     Strictly before: a backfill must not see its future, and a day that is posted again must not start from itself.
     """
@@ -59,3 +34,28 @@ def _of_the_week(session: Session, as_of: datetime) -> list[tuple[Calibration, d
         .order_by(*LATEST_FIRST)
     )
     return [(row, asked) for row, asked in session.execute(candidates)]
+
+
+def previous(week: Week, settings: vdv.Settings) -> UUID | None:
+    """The week's newest calibration with the same pins.
+
+    One of only the front expiries is taken if there is no other, since it has no far ones to pass on.
+    """
+    # The pins are compared here, because each database reads a float out of JSON in its own way.
+    alike = [row for row, asked in week if (asked["k"], asked["rho"]) == (settings.k, settings.rho)]
+    return next((row.id for row in chain(filter(_is_whole, alike), alike)), None)
+
+
+def last_whole_chain(week: Week) -> datetime | None:
+    """The time of the week's newest calibration of a whole chain, whatever its pins."""
+    return next((row.as_of.astimezone(NEW_YORK) for row, _ in week if _is_whole(row)), None)
+
+
+def _is_whole(row: Calibration) -> bool:
+    """Whether it is of a whole chain. One that an earlier release stored without its tenors is taken to be."""
+    tenors = Summary.model_validate(row.summary).tenors
+    return tenors is None or reaches_far(tenors)
+
+
+def reaches_far(tenors: list[Tenor]) -> bool:
+    return any(each.days >= WHOLE_DAYS and each.spx_vol is not None for each in tenors)

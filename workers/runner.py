@@ -97,8 +97,9 @@ def calibrate(database: Database, claim: Claim, progress: Callable[[str, float],
 
     start, warnings = None, []
     with database.read() as session:
-        start_id = starts.previous(session, snapshot.as_of, settings) if asked.start == "previous" else None
-        whole_at = starts.last_whole_chain(session, snapshot.as_of)
+        week = starts.week_before(session, snapshot.as_of)
+        start_id = starts.previous(week, settings) if asked.start == "previous" else None
+        whole_at = starts.last_whole_chain(week)
     if start_id is not None:
         try:
             start = calibrations.load(database, start_id)

@@ -62,7 +62,7 @@ def _starts_of_live_jobs(session: Session, day: date) -> set[UUID | None]:
         for job in _jobs_valued(session, day, day + starts.OLDEST_START, only_live=True)
     ]
     return {
-        starts.previous(session, job.as_of, settings.for_library(job.model))
+        starts.previous(starts.week_before(session, job.as_of), settings.for_library(job.model))
         for job, settings in asked
         if settings.start == "previous"
     }

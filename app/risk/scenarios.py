@@ -25,7 +25,7 @@ MOST_CELLS = 50_000_000
 def run(turn: Turn, body: Body, query: PositionsQuery) -> Response:
     sent, admitted = read_positions(turn, body, schemas.ScenariosRequest, query, _admit)
     (at, source), asked, scenarios = admitted, sent.asked, _scenarios(sent.asked)
-    options = asked.model_dump(include={"smile", "confidence", "paths", "seed"})
+    options = asked.model_dump(include={"confidence", "paths", "seed"})
     held, found = sent.valued(at, lambda positions: at.run_scenarios(positions, scenarios, **options))
     whole = schemas.ScenarioProfits.model_validate(
         source | asdict(found) | held.skipped() | {"priced": len(held.positions)}

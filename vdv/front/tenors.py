@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from datetime import date
+from itertools import starmap
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field
@@ -15,8 +16,7 @@ from vdv.pricing.pricer import Series
 
 TENOR_DAYS = (7, 30, 60, 91, 122, 182, 365)
 DECIMALS = 6
-_Point = tuple[float, float, bool]
-"""An expiry's years, a figure of its smile, and whether it is carried."""
+Expiries = list[tuple[str, date]]
 
 
 class Tenor(BaseModel):
@@ -38,30 +38,34 @@ def tenors(calibration: Calibration) -> list[Tenor]:
     spx, vix = (
         [(each.root, each.expiry) for each in fitted if underlying(each.root) == name] for name in ("SPX", "VIX")
     )
+    futures = [("VIX", expiry) for expiry in report.future_expiries]
+    spot, years = calibration._contents.spots.vix, DAY * np.array(TENOR_DAYS)
 
-    def points(
-        expiries: list[tuple[str, date]], measure: Callable[[Series], float], *, is_future: bool = False
-    ) -> list[_Point]:
+    def points(expiries: Expiries, measure: Callable[[Series], float]) -> list[tuple[float, float]]:
+        return [(each.years, measure(each)) for each in starmap(pricer.series, expiries)]
+
+    def flags(expiries: Expiries, *, is_future: bool) -> list[tuple[float, float]]:
         return [
-            (series.years, measure(series), pricer.context.is_carried(*each, is_future=is_future))
-            for each in expiries
-            if (series := pricer.series(*each))
+            (pricer.settlement(*each).years, pricer.context.is_carried(*each, is_future=is_future)) for each in expiries
         ]
 
-    futures = points([("VIX", day) for day in report.future_expiries], lambda each: each.smile.forward, is_future=True)
-    years = DAY * np.array(TENOR_DAYS)
+    variances = _between(years, points(spx, lambda each: each.years * at_the_money(each) ** 2))
     columns = {
-        "spx_vol": _between(years, points(spx, lambda each: each.years * at_the_money(each) ** 2)),
+        "spx_vol": np.sqrt(variances / years),
         "spx_skew": _between(years, points(spx, skew)),
         "vix_vol": _between(years, points(vix, at_the_money)),
-        "vix_future": _between(years, [(0.0, calibration._contents.spots.vix, False), *futures]),
+        "vix_future": _between(years, [(0.0, spot), *points(futures, lambda each: each.smile.forward)]),
     }
-    columns["spx_vol"][0] = np.sqrt(columns["spx_vol"][0] / years)
+    carried_shares = {
+        **dict.fromkeys(("spx_vol", "spx_skew"), _between(years, flags(spx, is_future=False))),
+        "vix_vol": _between(years, flags(vix, is_future=False)),
+        "vix_future": _between(years, [(0.0, False), *flags(futures, is_future=True)]),
+    }
     return [
         Tenor(
             days=days,
-            carried=[name for name, (_, shares) in columns.items() if shares[row] > 0],
-            **{name: _stated(values[row]) for name, (values, _) in columns.items()},
+            carried=[name for name, shares in carried_shares.items() if shares[row] > 0],
+            **{name: _stated(column[row]) for name, column in columns.items()},
         )
         for row, days in enumerate(TENOR_DAYS)
     ]
@@ -71,9 +75,9 @@ def _stated(figure: float) -> float | None:
     return round(float(figure), DECIMALS) if np.isfinite(figure) else None
 
 
-def _between(years: Floats, points: Sequence[_Point]) -> Floats:
-    """Two rows: the values at `years`, and the share of each that is carried. Both are NaN outside the `points`."""
+def _between(years: Floats, points: Sequence[tuple[float, float]]) -> Floats:
+    """The values at `years`, interpolated linearly between the (time, value) `points`, and NaN outside them."""
     if not points:
-        return np.full((2, len(years)), np.nan)
-    times, *rows = np.transpose(sorted(points))
-    return np.array([np.interp(years, times, row, left=np.nan, right=np.nan) for row in rows])
+        return np.full(len(years), np.nan)
+    times, values = np.transpose(sorted(points))
+    return np.asarray(np.interp(years, times, values, left=np.nan, right=np.nan))

@@ -42,8 +42,7 @@ class Context:
         return self.discounts.at(self.elapsed + years) / self._elapsed_discount
 
     def forward(self, years: ArrayLike) -> Floats:
-        curve = self.spx_forwards
-        return np.asarray(curve(np.add(self.elapsed, years)) * (curve(0) / curve(self.elapsed)))
+        return np.asarray(self.spx_forwards(np.add(self.elapsed, years)) * self._forward_scale)
 
     def forward_at(self, years: float) -> float:
         return self.spx_forwards.at(self.elapsed + years) * self._forward_scale

@@ -36,10 +36,12 @@ def parsed(name: str, text: str) -> tuple[str, float]:
     """What the text asks for (%, delta, atm or solve) and its number, as a decimal."""
     word = text.strip().lower()
     match = _WRITTEN.fullmatch(word)
-    if match and match[2] != "%" and name == "strike" and 0 < abs(number := float(match[1])) < 1:
-        raise InstrumentError(f'strike is {word}, which is under one delta; did you mean "{100 * number:g}d"?')
-    if match and (match[2] == "%" or name == "strike"):
-        return "%" if match[2] == "%" else "delta", float(match[1]) / 100
+    if match and match[2] == "%":
+        return "%", float(match[1]) / 100
+    if match and name == "strike":
+        if 0 < abs(delta := float(match[1])) < 1:
+            raise InstrumentError(f'strike is {word}, which is under one delta; did you mean "{100 * delta:g}d"?')
+        return "delta", delta / 100
     if word in ("atm", SOLVE) and name == "strike":
         return word, 1.0
     raise InstrumentError(f"{name} must be {_EXAMPLES[name]}, not {text!r:.40}")

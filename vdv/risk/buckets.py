@@ -81,9 +81,10 @@ def bucket_risk(holding: Holding, state: State, report: Report) -> Buckets:
             continue
         exotic, vega = exotics.get(row), units * greeks.vega
         if vega:
+            skew_weight = exotic.skew_weight(state) if exotic else 0.0
             for expiry, share in strips.shares(contract, contract.expiry).items():
                 spx_vega[expiry] += vega * share
-                skews[expiry] += vega * share * exotic.skew_weight(state) if exotic else 0.0
+                skews[expiry] += vega * share * skew_weight
         if exotic and contract.has_vix_condition():
             forward_vols.add_repriced(exotic, units)
         elif exotic and vega:

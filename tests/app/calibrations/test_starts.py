@@ -16,7 +16,7 @@ MONDAY, TUESDAY, WEDNESDAY = (f"2025-06-0{day}T16:00:00-04:00" for day in (2, 3,
 
 def chosen(database, as_of, **pins):
     with database.read() as session:
-        found = starts.previous(session, datetime.fromisoformat(as_of), vdv.Settings(**pins))
+        found = starts.previous(starts.week_before(session, datetime.fromisoformat(as_of)), vdv.Settings(**pins))
     return found and str(found)
 
 
